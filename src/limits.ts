@@ -1,0 +1,16 @@
+/** Every limit on input. docs/schemas.md states them for users. */
+export const limits = {
+  /** Postgres's limit for one view or table. */
+  columns: 1600,
+  /** The largest row that fits a Postgres page, once long values have moved out of line. */
+  rowBytes: 8160,
+  arrayViews: 250,
+  /** Keys from the root of a document to a value. */
+  pathDepth: 64,
+  /** Subschemas inside one another, or references that lead to one another. */
+  schemaNesting: 256,
+  subschemas: 200_000,
+  /** Paths visited for one view. It stops a few `$ref`s from expanding into millions. */
+  paths: 50_000,
+  fileBytes: 16 * 1024 * 1024,
+} as const;

@@ -1,0 +1,166 @@
+import type { ColumnOptions } from '../config.js';
+import { JsonAlchemyError } from '../errors.js';
+import { camelCase, capitalize, hashOf } from '../text.js';
+import { columnTypes, type IndexMethod, isBounded, typeOfScalar } from './column-types.js';
+import { type DatePart, hasFraction, needsClock } from './date-parts.js';
+import type { ColumnPlan, ColumnSource, TableColumn, TableInfo, ValueSource } from './model.js';
+import { allocate, type Claim, chosenByUser, fitName, isUsableKey, withSuffix } from './names.js';
+import type { Field } from './walk.js';
+
+/** A column before its name and key are settled against those of the others. */
+export interface Draft extends Omit<ColumnPlan, 'name' | 'key'> {
+  readonly names: Claim;
+  readonly keys: Claim;
+}
+
+/** Who keeps a contested name: so that a new property never renames a column of another kind. */
+const ranks = { structure: 1, tableColumn: 2, property: 3, datePart: 5 };
+
+type IndexWish = NonNullable<ColumnOptions['index']>;
+
+function claims(
+  identity: unknown,
+  wanted: { name: string; exactPath: string; key?: string },
+  rank: number,
+  overrides: ColumnOptions = {},
+): Pick<Draft, 'names' | 'keys'> {
+  const { name, exactPath, key = camelCase(exactPath) } = wanted;
+  const distinct = withSuffix(name, hashOf(identity));
+  const keys = [key, exactPath, name, distinct];
+  if (overrides.key !== undefined && !isUsableKey(overrides.key)) {
+    throw new JsonAlchemyError(`Drizzle reserves the key "${overrides.key}". Choose another.`);
+  }
+  return {
+    names: overrides.name
+      ? { candidates: [fitName(overrides.name)], rank: chosenByUser }
+      : { candidates: [fitName(name), distinct], rank },
+    keys: overrides.key
+      ? { candidates: [overrides.key], rank: chosenByUser }
+      : { candidates: keys.filter(isUsableKey), rank: Math.floor(rank), laterRank: rank },
+  };
+}
+
+export function tableDraft(table: TableInfo, column: TableColumn): Draft {
+  const name = `${table.name}_${column.name}`;
+  return {
+    ...claims(['table', column.name], { name, exactPath: name }, ranks.tableColumn),
+    sqlType: column.sqlType,
+    source: { kind: 'table', column },
+  };
+}
+
+export function positionDraft(path: readonly string[], level: number): Draft {
+  const name = `${path.join('.')}_index`;
+  return {
+    ...claims(['position', path], { name, exactPath: name }, ranks.structure),
+    sqlType: 'integer',
+    source: { kind: 'position', level },
+  };
+}
+
+export function asParentId(draft: Draft): Draft {
+  const name = 'parent_id';
+  return { ...draft, ...claims([name], { name, exactPath: name }, ranks.structure) };
+}
+
+function readingOf({ shape }: Field, wish: IndexWish): Pick<ValueSource, 'type' | 'isList'> {
+  if (shape.kind !== 'scalar' && shape.kind !== 'list') return {};
+  const type = typeOfScalar(shape.scalar);
+  const isShort = wish === 'btree' || (wish === true && isBounded(shape.scalar));
+  return { type: type === 'text' && isShort ? 'shortText' : type, isList: shape.kind === 'list' };
+}
+
+function methodFor(
+  { type, isList }: ValueSource,
+  wish: IndexWish,
+  path: string,
+): IndexMethod | undefined {
+  if (wish === false) return undefined;
+  const natural = type && columnTypes[type].index;
+  const method = isList ? (natural === 'btree' ? 'gin' : undefined) : natural;
+  if (wish === true) return method;
+  if (natural === undefined || natural === 'gist' || (isList && wish === 'hash')) {
+    throw new JsonAlchemyError(
+      `\`columns\` asks for a ${wish} index on ${JSON.stringify(path)}, whose type takes none. ` +
+        'Remove that `index`.',
+    );
+  }
+  return isList ? method : wish;
+}
+
+export interface FieldContext {
+  readonly level: number;
+  /** What stands before the path in the column's name. */
+  readonly prefix: string;
+  readonly wish: IndexWish;
+  readonly overrides?: ColumnOptions;
+  readonly dateParts?: readonly DatePart[];
+}
+
+/** The column of a field, followed by those of its date parts. */
+export function fieldDrafts(field: Field, context: FieldContext): [Draft, ...Draft[]] {
+  const { path, steps, shape } = field;
+  const { level, prefix, wish, overrides = {}, dateParts = [] } = context;
+  const source: ValueSource = { kind: 'value', level, steps, ...readingOf(field, wish) };
+  const type = source.type && columnTypes[source.type];
+  const exactPath = path.join('.');
+  const name = prefix + exactPath;
+  // A key with a dot yields its name to the nested property that it looks like.
+  const rank = ranks.property + (path.some((key) => key.includes('.')) ? 0.5 : 0);
+  const column: Draft = {
+    ...claims(['value', path], { name, exactPath }, rank, overrides),
+    sqlType: type ? type.sqlType + (source.isList ? '[]' : '') : 'jsonb',
+    source,
+    path,
+    index: methodFor(source, wish, exactPath),
+    title: shape.title,
+    description: shape.description,
+    enum: 'scalar' in shape ? shape.scalar.values : undefined,
+  };
+  const applies = (part: DatePart): boolean =>
+    type?.temporal !== undefined &&
+    !source.isList &&
+    (type.temporal !== 'date' || !needsClock(part));
+  const parts = [...new Set(dateParts)].filter(applies).map((part): Draft => {
+    const wanted = {
+      name: `${overrides.name ?? name}_${part}`,
+      exactPath: `${exactPath}_${part}`,
+      key: overrides.key && overrides.key + capitalize(part),
+    };
+    return {
+      ...claims(['part', path, part], wanted, ranks.datePart),
+      sqlType: columnTypes[typeOfPart(part)].sqlType,
+      source: { ...source, part },
+      path,
+      index: wish === false ? undefined : 'btree',
+    };
+  });
+  return [column, ...parts];
+}
+
+export function typeOfPart(part: DatePart): 'number' | 'int32' {
+  return hasFraction(part) ? 'number' : 'int32';
+}
+
+/** The entry of `columnTypes` that a column's values have. Undefined for jsonb and table columns. */
+export function typeOfSource(source: ColumnSource): keyof typeof columnTypes | undefined {
+  if (source.kind === 'table') return undefined;
+  if (source.kind === 'position') return 'int32';
+  return source.part ? typeOfPart(source.part) : source.type;
+}
+
+export function settleNames(drafts: readonly Draft[]): ColumnPlan[] {
+  const names = allocate(
+    drafts.map((draft) => draft.names),
+    'column name',
+  );
+  const keys = allocate(
+    drafts.map((draft) => draft.keys),
+    'key',
+  );
+  return drafts.map(({ names: _names, keys: _keys, ...column }, position) => ({
+    name: names[position] as string,
+    key: keys[position] as string,
+    ...column,
+  }));
+}

@@ -1,0 +1,108 @@
+import { readdirSync, readFileSync, type Stats, statSync } from 'node:fs';
+import { dirname, join, relative, resolve, sep } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import { JsonAlchemyError, messageOf } from '../errors.js';
+import { limits } from '../limits.js';
+import { suggest } from '../text.js';
+import { decodeSchemaFile } from './decode.js';
+import type { SchemaDocument, SchemaFiles } from './references.js';
+
+function statIfPresent(path: string): Stats | undefined {
+  try {
+    return statSync(path);
+  } catch {
+    return undefined;
+  }
+}
+
+function schemaFilesIn(folder: string): string[] {
+  if (!statIfPresent(folder)?.isDirectory()) return [];
+  return readdirSync(folder)
+    .filter((name) => /\.(jsonc?|ya?ml)$/i.test(name))
+    .sort()
+    .map((name) => join(folder, name));
+}
+
+/** Schema files on disk, each read once. Paths and labels are relative to `folder`. */
+export class LocalSchemaFiles implements SchemaFiles {
+  readonly #documents = new Map<string, SchemaDocument | undefined>();
+  readonly #folder: string;
+  readonly #mapping: [string, string][];
+  readonly #onRead: (path: string) => void;
+
+  constructor(
+    folder: string,
+    mapping: Readonly<Record<string, string>> = {},
+    onRead: (path: string) => void = () => {},
+  ) {
+    this.#folder = folder;
+    this.#mapping = Object.entries(mapping).sort(([a], [b]) => b.length - a.length);
+    this.#onRead = onRead;
+  }
+
+  /** The document at a path that the user gave, which must exist. */
+  open(path: string): SchemaDocument {
+    const absolute = resolve(this.#folder, path);
+    const document = this.#readPath(absolute);
+    if (document) return document;
+    const nearby = schemaFilesIn(dirname(absolute)).map((it) => this.#labelOf(it));
+    const label = this.#labelOf(absolute);
+    throw new JsonAlchemyError(
+      `${label}: there is no such schema file in ${this.#folder}.${suggest(label, nearby)}`,
+    );
+  }
+
+  read(url: string): SchemaDocument | undefined {
+    // A host would make this a network share, and an escaped slash is no path.
+    const isLocal = new URL(url).host === '' && !/%2f|%5c|%(?![0-9a-f]{2})/i.test(url);
+    return isLocal ? this.#readPath(fileURLToPath(url)) : undefined;
+  }
+
+  beside(url: string): SchemaDocument[] {
+    return schemaFilesIn(dirname(fileURLToPath(url))).flatMap((path) => {
+      try {
+        return this.#readPath(path) ?? [];
+      } catch {
+        // Nothing refers to this file by name, so its faults are not this schema's.
+        return [];
+      }
+    });
+  }
+
+  mapped(url: string): string | undefined {
+    const entry = this.#mapping.find(([from]) =>
+      from.endsWith('/') ? url.startsWith(from) : url === from.replace(/#$/, ''),
+    );
+    if (!entry) return undefined;
+    return this.open(join(entry[1], decodeURIComponent(url.slice(entry[0].length)))).url;
+  }
+
+  #labelOf(path: string): string {
+    return relative(this.#folder, path).replaceAll(sep, '/');
+  }
+
+  #readPath(path: string): SchemaDocument | undefined {
+    if (!this.#documents.has(path)) this.#documents.set(path, this.#load(path));
+    return this.#documents.get(path);
+  }
+
+  #load(path: string): SchemaDocument | undefined {
+    this.#onRead(path);
+    const stats = statIfPresent(path);
+    if (!stats?.isFile()) return undefined;
+    const label = this.#labelOf(path);
+    if (stats.size > limits.fileBytes) {
+      throw new JsonAlchemyError(
+        `${label}: a schema file can be at most ${limits.fileBytes / 2 ** 20} MB. ` +
+          'Move the part that you query to a file of its own.',
+      );
+    }
+    let bytes: Buffer;
+    try {
+      bytes = readFileSync(path);
+    } catch (error) {
+      throw new JsonAlchemyError(`${label}: cannot be read (${messageOf(error)}).`);
+    }
+    return { url: pathToFileURL(path).href, label, content: decodeSchemaFile(bytes, label) };
+  }
+}

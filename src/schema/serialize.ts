@@ -1,0 +1,66 @@
+import { capitalize, wordsOf } from '../text.js';
+import { type Json, type JsonObject, keysOfPointer } from './json.js';
+import { type SchemaNode, subschemasOf } from './node.js';
+
+function nameHint({ location }: SchemaNode): string {
+  const fileStem = location.file.replace(/^.*[/\\]/, '').replace(/\..*$/, '');
+  const hint = keysOfPointer(location.pointer).at(-1) ?? fileStem;
+  const letters = wordsOf(hint).map(capitalize).join('');
+  return letters.replace(/[^A-Za-z0-9]/g, '').slice(0, 40) || 'Part';
+}
+
+/** The nodes that must be written once and referred to, each with a distinct ASCII name. */
+export function nameSharedNodes(root: SchemaNode): Map<SchemaNode, string> {
+  const shared = new Set<SchemaNode>();
+  const seen = new Set([root]);
+  for (const node of seen) {
+    for (const child of subschemasOf(node)) (seen.has(child) ? shared : seen).add(child);
+    if (node.ref) {
+      shared.add(node.ref);
+      seen.add(node.ref);
+    }
+  }
+  const uses = new Map<string, number>();
+  return new Map(
+    [...shared].map((node) => {
+      const hint = nameHint(node);
+      const use = (uses.get(hint) ?? 0) + 1;
+      uses.set(hint, use);
+      return [node, use === 1 ? hint : `${hint}_${use}`];
+    }),
+  );
+}
+
+/** The schema as one draft 2020-12 document with no outside reference and no annotation. */
+export function serializeSchema(root: SchemaNode): Json {
+  const names = nameSharedNodes(root);
+  const refer = (node: SchemaNode): string => (node === root ? '#' : `#/$defs/${names.get(node)}`);
+  const use = (node: SchemaNode): Json => (names.has(node) ? { $ref: refer(node) } : write(node));
+  const each = <T>(record: Record<string, T>, change: (value: T) => Json): JsonObject =>
+    Object.fromEntries(Object.entries(record).map(([key, value]) => [key, change(value)]));
+
+  function write(node: SchemaNode): JsonObject | false {
+    if (node.never || node.values?.length === 0 || node.types?.length === 0) return false;
+    const types = [...new Set(node.types)];
+    const lists = Object.entries(node.lists).filter(([, list]) => list.length > 0);
+    const schema: JsonObject = {
+      ...(node.ref && { $ref: refer(node.ref) }),
+      ...(node.types && { type: types.length > 1 ? types : (types[0] as string) }),
+      ...(node.format !== undefined && { format: node.format }),
+      ...(node.values && { enum: node.values }),
+      ...node.assertions,
+      ...each(node.maps, (map) => each(Object.fromEntries(map), use)),
+      ...each(node.children, use),
+      ...each(Object.fromEntries(lists), (list) => list.map(use)),
+    };
+    return node.nullable ? { anyOf: [schema, { type: 'null' }] } : schema;
+  }
+
+  const definitions = [...names].filter(([node]) => node !== root);
+  const body = write(root);
+  if (body === false || definitions.length === 0) return body;
+  return {
+    ...body,
+    $defs: Object.fromEntries(definitions.map(([node, name]) => [name, write(node)])),
+  };
+}

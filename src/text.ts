@@ -1,0 +1,45 @@
+import { createHash } from 'node:crypto';
+import { closest } from 'fastest-levenshtein';
+
+export function hashOf(value: unknown, length = 8): string {
+  return createHash('sha256').update(JSON.stringify(value)).digest('hex').slice(0, length);
+}
+
+/** Orders by code unit, so that no output depends on the locale. */
+export function compareText(left: string, right: string): number {
+  return left < right ? -1 : Number(left > right);
+}
+
+export function wordsOf(text: string): string[] {
+  return text
+    .replace(/([\p{Ll}\p{N}])(\p{Lu})/gu, '$1 $2')
+    .replace(/(\p{Lu})(\p{Lu}\p{Ll})/gu, '$1 $2')
+    .split(/[^\p{L}\p{M}\p{N}]+/u)
+    .filter(Boolean);
+}
+
+export function capitalize(word: string): string {
+  return word.replace(/^./u, (first) => first.toUpperCase());
+}
+
+export function camelCase(text: string): string {
+  return wordsOf(text)
+    .map((word, position) => (position === 0 ? word.toLowerCase() : capitalize(word.toLowerCase())))
+    .join('');
+}
+
+/** A sentence that offers the nearest of `known`, with a leading space; empty if there is none. */
+export function suggest(given: string, known: Iterable<string>): string {
+  const candidates = [...known];
+  if (candidates.length === 0) return '';
+  return ` Did you mean ${JSON.stringify(closest(given, candidates))}?`;
+}
+
+export function countOf(count: number, singular: string, plural = `${singular}s`): string {
+  return `${count.toLocaleString('en-US')} ${count === 1 ? singular : plural}`;
+}
+
+/** Postgres text holds neither NUL nor half of a surrogate pair. */
+export function isStorable(text: string): boolean {
+  return !text.includes('\0') && text.isWellFormed();
+}
