@@ -1,0 +1,72 @@
+import { existsSync, readdirSync, statSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { globSync } from 'tinyglobby';
+import type { JsonAlchemyConfig } from '../../src/config.js';
+import { JsonAlchemyError } from '../../src/errors.js';
+import type { KitConfig } from '../../src/kit/wrapper.js';
+import { faultsIn, isName, must, oneOf, type Rule } from '../../src/plan/options.js';
+import { isRecord } from '../../src/schema/json.js';
+import { shown } from '../files.js';
+import type { ProjectModules } from './modules.js';
+
+const extensions = ['ts', 'mts', 'cts', 'js', 'mjs', 'cjs'];
+
+export function findConfig(folder: string, tool: 'jsonalchemy' | 'drizzle'): string | undefined {
+  return extensions.map((it) => resolve(folder, `${tool}.config.${it}`)).find(existsSync);
+}
+
+export function locateConfig(given: string | undefined): string {
+  const path = given === undefined ? findConfig('.', 'jsonalchemy') : resolve(given);
+  if (path && existsSync(path)) return path;
+  throw new JsonAlchemyError(
+    `There is no ${given ?? 'jsonalchemy.config.ts'} in ${process.cwd()}. ` +
+      'Create it, or give its path.',
+  );
+}
+
+const configRules: Record<keyof JsonAlchemyConfig, Rule> = {
+  out: must("a folder, such as './src/db/generated'", isName),
+  views: must(
+    'a list of jsonView(…) calls',
+    (value) => Array.isArray(value) && value.every((it) => isRecord(it) && 'options' in it),
+  ),
+  casing: oneOf('snake_case', 'camelCase'),
+  refs: must('a map of URLs to paths', (it) => isRecord(it) && Object.values(it).every(isName)),
+};
+
+export function loadConfig(path: string, modules: ProjectModules): JsonAlchemyConfig {
+  const exports = modules.load(path);
+  const config = exports.default ?? ('views' in exports ? exports : undefined);
+  const faults = isRecord(config)
+    ? faultsIn(config, configRules, ['out', 'views'])
+    : ['it needs `export default defineConfig({ out, views })`.'];
+  if (faults.length > 0) throw new JsonAlchemyError(`${shown(path)}: ${faults.join('\n  ')}`);
+  return config as unknown as JsonAlchemyConfig;
+}
+
+export function loadKitConfig(path: string, modules: ProjectModules): KitConfig {
+  // drizzle-kit reads .env before its config, and configs count on it.
+  if (existsSync('.env')) process.loadEnvFile?.();
+  const exports = modules.load(path);
+  return (exports.default ?? exports) as KitConfig;
+}
+
+/** The files that drizzle-kit's `schema` names: by path, by folder or by glob. */
+export function findSchemaFiles(patterns: readonly string[]): string[] {
+  const matches = patterns.flatMap((pattern) =>
+    existsSync(pattern)
+      ? pattern
+      : globSync(pattern, { onlyFiles: false, expandDirectories: false }).sort(),
+  );
+  const files = matches
+    .flatMap((path) =>
+      statSync(path).isDirectory() ? readdirSync(path).map((it) => join(path, it)) : path,
+    )
+    .filter(
+      (path) => /\.[cm]?[jt]sx?$/.test(path) && !path.endsWith('.d.ts') && statSync(path).isFile(),
+    );
+  if (files.length > 0) return [...new Set(files.map((path) => resolve(path)))];
+  throw new JsonAlchemyError(
+    `drizzle.config.ts: \`schema\` (${patterns.join(', ')}) names no file. List your table files.`,
+  );
+}

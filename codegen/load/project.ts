@@ -1,0 +1,129 @@
+import { dirname, resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { getTableColumns, is } from 'drizzle-orm';
+import { getTableConfig, PgColumn, type PgDialect, PgTable } from 'drizzle-orm/pg-core';
+import type { Casing, JsonAlchemyConfig } from '../../src/config.js';
+import { JsonAlchemyError, messageOf } from '../../src/errors.js';
+import type { TableInfo } from '../../src/plan/model.js';
+import { type PlannedView, planViews } from '../../src/plan/plan.js';
+import { dialectFor, tableOf } from '../../src/plan/table.js';
+import { LocalSchemaFiles } from '../../src/schema/files.js';
+import { displayName, keyOfName } from '../../src/sql/quote.js';
+import { shown } from '../files.js';
+import { findConfig, loadConfig, loadKitConfig, locateConfig } from './configs.js';
+import { type LoadedModule, ProjectModules, standInPrefix } from './modules.js';
+
+/** A table that views read, and where the project defines it. */
+export interface ProjectTable {
+  readonly info: TableInfo;
+  readonly module: LoadedModule;
+  readonly exportName: string;
+  /** The index helpers that are spread into it. */
+  readonly helpers: readonly string[];
+}
+
+export interface Project {
+  readonly folder: string;
+  readonly out: string;
+  readonly modules: ProjectModules;
+  readonly dialect: PgDialect;
+  readonly views: readonly PlannedView[];
+  /** By `keyOfName`. */
+  readonly tables: ReadonlyMap<string, ProjectTable>;
+  /** The index helpers that any loaded table calls. */
+  readonly usedHelpers: readonly string[];
+}
+
+export interface LoadOptions {
+  readonly configPath?: string;
+  /** drizzle-kit's config, where it is already loaded. */
+  readonly kit?: { readonly casing?: Casing };
+  /** Called with each file that the result depends on. */
+  readonly onRead?: (path: string) => void;
+}
+
+/** Only a column that takes its name from a key such as `typeId` is open to `casing`. */
+function dependsOnCasing({ views }: JsonAlchemyConfig): boolean {
+  return views.some(({ options }) => {
+    if (!is(options?.column, PgColumn)) return false;
+    const columns = Object.values(getTableColumns(tableOf(options.column)));
+    return columns.some((column) => column.keyAsName && /[^a-z0-9]/.test(column.name));
+  });
+}
+
+function findCasing(
+  config: JsonAlchemyConfig,
+  folder: string,
+  modules: ProjectModules,
+  { kit }: LoadOptions,
+): Casing | undefined {
+  if (!dependsOnCasing(config)) return config.casing ?? kit?.casing;
+  let casing = config.casing;
+  const kitConfigPath = findConfig(folder, 'drizzle');
+  if (casing === undefined && kitConfigPath) {
+    try {
+      casing = loadKitConfig(kitConfigPath, modules).casing;
+    } catch (error) {
+      throw new JsonAlchemyError(
+        `${messageOf(error)}\nCodegen reads it only for \`casing\`. Set that in ` +
+          "jsonalchemy.config.ts instead: 'snake_case', or 'camelCase' to keep the keys.",
+      );
+    }
+  }
+  if (kit && (kit.casing === 'snake_case') !== (casing === 'snake_case')) {
+    throw new JsonAlchemyError(
+      `drizzle-kit has casing ${kit.casing ?? 'unset'} and codegen has ${casing ?? 'unset'}. ` +
+        'Give jsonalchemy.config.ts the same `casing`.',
+    );
+  }
+  return casing;
+}
+
+function helpersIn(table: PgTable): string[] {
+  return getTableConfig(table).indexes.flatMap(({ config: { name } }) =>
+    name?.startsWith(standInPrefix) ? name.slice(standInPrefix.length) : [],
+  );
+}
+
+function exportedTables(
+  modules: ProjectModules,
+): Map<PgTable, Pick<ProjectTable, 'module' | 'exportName'>> {
+  const found = new Map<PgTable, Pick<ProjectTable, 'module' | 'exportName'>>();
+  for (const module of modules.loaded) {
+    if (module.packageSpecifier?.startsWith('drizzle-')) continue;
+    for (const [exportName, value] of Object.entries(module.exports)) {
+      if (is(value, PgTable) && !found.has(value)) found.set(value, { module, exportName });
+    }
+  }
+  return found;
+}
+
+/** Loads the config and all it names, and plans every view. It needs no database. */
+export function loadProject(options: LoadOptions = {}): Project {
+  const configPath = locateConfig(options.configPath);
+  const folder = dirname(configPath);
+  const modules = new ProjectModules(options.onRead);
+  const config = loadConfig(configPath, modules);
+  const exported = exportedTables(modules);
+  const dialect = dialectFor(findCasing(config, folder, modules, options));
+  const files = new LocalSchemaFiles(folder, config.refs, options.onRead);
+  const views = planViews(config.views, dialect, {
+    files,
+    inlineUrl: pathToFileURL(configPath).href,
+  });
+  const tables = new Map<string, ProjectTable>();
+  for (const { definition, plan } of views) {
+    if (tables.has(keyOfName(plan.table))) continue;
+    const table = tableOf(definition.options.column);
+    const origin = exported.get(table);
+    if (!origin) {
+      throw new JsonAlchemyError(
+        `${shown(configPath)}: no file exports the table ${displayName(plan.table)}. ` +
+          'Export it by name from your table file, as drizzle-kit needs too.',
+      );
+    }
+    tables.set(keyOfName(plan.table), { ...origin, info: plan.table, helpers: helpersIn(table) });
+  }
+  const usedHelpers = [...exported.keys()].flatMap(helpersIn);
+  return { folder, out: resolve(folder, config.out), modules, dialect, views, tables, usedHelpers };
+}

@@ -1,0 +1,75 @@
+import { type SQL, sql } from 'drizzle-orm';
+import { JsonAlchemyError, messageOf } from '../errors.js';
+
+/** Any Drizzle Postgres database or transaction. */
+export interface Database {
+  execute(query: SQL): PromiseLike<unknown>;
+  transaction<T>(work: (tx: Database) => Promise<T>): Promise<T>;
+}
+
+interface DriverError {
+  readonly code?: string;
+  readonly detail?: string;
+  readonly hint?: string;
+  readonly cause?: unknown;
+}
+
+/** Drizzle wraps the driver's error in one whose message is the whole query. */
+function driverErrorIn(error: unknown): DriverError {
+  const { cause } = error as DriverError;
+  return cause && messageOf(error).startsWith('Failed query')
+    ? driverErrorIn(cause)
+    : (error as DriverError);
+}
+
+export function sqlStateOf(error: unknown): string | undefined {
+  return driverErrorIn(error instanceof JsonAlchemyError ? (error.cause ?? error) : error).code;
+}
+
+const fixes: [RegExp, string][] = [
+  [
+    /in index predicate|index predicate must be|^row is too big/,
+    'An index cannot hold this filter. Set `indexes: false` on the view, or change `where`.',
+  ],
+  [/lock timeout/, 'A long query or transaction holds the table. Try again when it has ended.'],
+  [/out of shared memory/, 'Or index fewer paths, with `indexes`.'],
+];
+
+/** Postgres's message, detail and hint, and our fix where we know one. */
+export function describeFailure(error: unknown): string {
+  const failure = driverErrorIn(error);
+  const message = messageOf(failure);
+  const fix = fixes.find(([pattern]) => pattern.test(message))?.[1];
+  return [message, failure.detail, failure.hint, fix].filter(Boolean).join('\n  ');
+}
+
+/** Runs one statement. `doing` completes "Could not …" if it fails. */
+export async function run<TRow>(db: Database, statement: string, doing: string): Promise<TRow[]> {
+  try {
+    const result = await db.execute(sql.raw(statement));
+    return Array.isArray(result) ? [...result] : (result as { rows: TRow[] }).rows;
+  } catch (cause) {
+    throw new JsonAlchemyError(`Could not ${doing}: ${describeFailure(cause)}`, { cause });
+  }
+}
+
+export function isTransaction(db: Database): boolean {
+  return 'rollback' in db;
+}
+
+/** Our own transactions must see what others committed while they waited for a lock. */
+export async function inTransaction<T>(
+  db: Database,
+  work: (tx: Database) => Promise<T>,
+): Promise<T> {
+  try {
+    return await db.transaction(async (tx) => {
+      if (!isTransaction(db))
+        await run(tx, 'SET TRANSACTION ISOLATION LEVEL READ COMMITTED', 'begin');
+      return work(tx);
+    });
+  } catch (cause) {
+    if (cause instanceof JsonAlchemyError) throw cause;
+    throw new JsonAlchemyError(`The transaction failed: ${describeFailure(cause)}`, { cause });
+  }
+}

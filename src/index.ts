@@ -1,0 +1,13 @@
+export type { ColumnMetadata } from './columns/metadata.js';
+export type {
+  ColumnOptions,
+  JsonAlchemyConfig,
+  JsonViewDefinition,
+  JsonViewOptions,
+} from './config.js';
+export { defineConfig, jsonView } from './config.js';
+export type { Database } from './database/session.js';
+export { InvalidJsonSchemaError, JsonAlchemyError, JsonSchemaConflictError } from './errors.js';
+export { type CreateOptions, createJsonView } from './runtime/create.js';
+export type { JsonViewHandle } from './runtime/handles.js';
+export { dropJsonView, listJsonViews, loadJsonView, refreshJsonView } from './runtime/manage.js';

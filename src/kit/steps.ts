@@ -1,0 +1,59 @@
+import { spawnSync } from 'node:child_process';
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import type { Credentials } from '../database/connect.js';
+import { credentialsVariable, type Request } from './protocol.js';
+
+/** Inside the project where it can be, so that kit's loader finds the project's tsconfig paths. */
+export function makeScratchFolder(): string {
+  try {
+    if (!existsSync('node_modules')) return mkdtempSync('.jsonalchemy-');
+    mkdirSync(join('node_modules', '.cache'), { recursive: true });
+    return mkdtempSync(join('node_modules', '.cache', 'jsonalchemy-'));
+  } catch {
+    return mkdtempSync(join(tmpdir(), 'jsonalchemy-'));
+  }
+}
+
+export function removeScratchFolder(folder: string): void {
+  rmSync(folder, { recursive: true, force: true });
+}
+
+/** Certificates in `ssl` are often buffers, which JSON would turn into plain objects. */
+function buffersAsText(this: Record<string, unknown>, key: string, value: unknown): unknown {
+  const original = this[key];
+  return Buffer.isBuffer(original) ? { base64: original.toString('base64') } : value;
+}
+
+export interface StepContext {
+  readonly scratch: string;
+  readonly credentials: Credentials;
+  /** Standard output is kit's JSON, so ours goes to standard error. */
+  readonly isJson: boolean;
+}
+
+/** Runs a step and returns its answer, or undefined once it has printed why it failed. */
+export function runStep<TAnswer>(request: Request, context: StepContext): TAnswer | undefined {
+  const file = join(context.scratch, 'step.json');
+  writeFileSync(file, JSON.stringify(request));
+  const script = fileURLToPath(new URL('../../codegen/kit-step.js', import.meta.url));
+  const { status, signal, error } = spawnSync(process.execPath, [script, file], {
+    stdio: ['inherit', context.isJson ? 2 : 'inherit', 'inherit'],
+    env: {
+      ...process.env,
+      [credentialsVariable]: JSON.stringify(context.credentials, buffersAsText),
+    },
+  });
+  if (status === null)
+    console.error(`jsonalchemy: the ${request.step} step stopped: ${signal ?? error}`);
+  return status === 0 ? JSON.parse(readFileSync(file, 'utf8')) : undefined;
+}
+
+/** Runs drizzle-kit again, and returns whether it succeeded. */
+export function runKit(args: readonly string[], isQuiet = false): boolean {
+  const script = process.argv[1] as string;
+  const stdio = ['inherit', isQuiet ? 'ignore' : 'inherit', 'inherit'] as const;
+  return spawnSync(process.execPath, [script, ...args], { stdio: [...stdio] }).status === 0;
+}

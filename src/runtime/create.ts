@@ -1,0 +1,140 @@
+import type { PgDialect } from 'drizzle-orm/pg-core';
+import type { JsonViewDefinition, JsonViewOptions } from '../config.js';
+import { changeAtomically, reconcile, runGuards } from '../database/apply.js';
+import {
+  adopt,
+  buildConcurrently,
+  type IndexObject,
+  inTurn,
+  isTableIndex,
+  sweepScratch,
+} from '../database/build.js';
+import { inspect } from '../database/inspect.js';
+import { findViews } from '../database/records.js';
+import { type Database, isTransaction, run } from '../database/session.js';
+import { JsonAlchemyError } from '../errors.js';
+import { faultsIn, flag, must } from '../plan/options.js';
+import { type PlannedView, planView } from '../plan/plan.js';
+import { dialectFor, tableOf } from '../plan/table.js';
+import { changesBetween, dropStatement } from '../sql/changes.js';
+import { codegenOwner, type DbObject, objectsOf, runtimeOwner } from '../sql/objects.js';
+import { handleOf, type JsonViewHandle } from './handles.js';
+
+export interface CreateOptions {
+  /** Replaces a run-time view of this name. Its unchanged indexes are kept. */
+  readonly replace?: boolean;
+  /** With `replace`, rebuilds every index. */
+  readonly dropExistingIndexes?: boolean;
+  /** Builds without blocking writes. It cannot be used inside a transaction. */
+  readonly concurrently?: boolean;
+  /** How many milliseconds to wait for a lock, while the app's queries wait too. Default: 2,000. */
+  readonly lockTimeout?: number;
+}
+
+const optionRules = {
+  replace: flag,
+  dropExistingIndexes: flag,
+  concurrently: flag,
+  lockTimeout: must(
+    'a whole number of milliseconds',
+    (it) => Number.isInteger(it) && Number(it) >= 0,
+  ),
+};
+
+/** A dialect with the database's `casing`, which Drizzle 0.45 keeps only as a function. */
+export function dialectOf(db: Database): PgDialect {
+  const { casing } =
+    (db as { dialect?: { casing?: { convert(key: string): string } } }).dialect ?? {};
+  const converted = casing?.convert('aB_c');
+  return dialectFor(
+    converted === 'a_b_c' ? 'snake_case' : converted === 'aBC' ? 'camelCase' : undefined,
+  );
+}
+
+async function planAtRunTime(db: Database, definition: JsonViewDefinition): Promise<PlannedView> {
+  const schema = definition.options?.schema;
+  // Only a path gets access to files, and only then are the file parsers loaded.
+  if (typeof schema !== 'string') return planView(definition, dialectOf(db));
+  const { LocalSchemaFiles } = await import('../schema/files.js');
+  return planView(definition, dialectOf(db), { files: new LocalSchemaFiles(process.cwd()) });
+}
+
+/** Returns whether a view is being replaced. */
+async function claimName(tx: Database, name: string, { replace }: CreateOptions): Promise<boolean> {
+  const [existing] = await findViews(tx, name);
+  if (existing?.owner === codegenOwner) {
+    throw new JsonAlchemyError(
+      `The view "${name}" comes from jsonalchemy.config.ts. Change it there, or choose another name.`,
+    );
+  }
+  if (existing && !replace) {
+    throw new JsonAlchemyError(
+      `The view "${name}" already exists. Pass { replace: true } to replace it.`,
+    );
+  }
+  return existing !== undefined;
+}
+
+async function apply(
+  db: Database,
+  name: string,
+  wanted: readonly DbObject[],
+  options: CreateOptions,
+): Promise<void> {
+  const owner = runtimeOwner(name);
+  const finish = (built: readonly IndexObject[]): Promise<void> =>
+    changeAtomically(
+      db,
+      async (tx) => {
+        const isReplacing = await claimName(tx, name, options);
+        const rebuilt = options.dropExistingIndexes
+          ? wanted.filter(({ kind }) => kind === 'index')
+          : [];
+        for (const index of rebuilt) await run(tx, dropStatement(index, owner), 'drop an index');
+        await adopt(tx, built, owner);
+        await sweepScratch(tx, owner);
+        await reconcile(tx, wanted, owner, isReplacing ? { owner } : { owner, among: wanted });
+      },
+      options.lockTimeout,
+    );
+  if (!options.concurrently) return finish([]);
+
+  const missing = await changeAtomically(db, async (tx) => {
+    await claimName(tx, name, options);
+    await runGuards(tx, wanted);
+    const present = options.dropExistingIndexes
+      ? []
+      : (await inspect(tx, { owner, among: wanted })).objects;
+    return changesBetween(present, wanted).put.filter(isTableIndex);
+  });
+  return buildConcurrently(db, missing, owner, () => finish(missing));
+}
+
+/**
+ * Creates a view and its indexes while the app runs, all or nothing.
+ *
+ * Every property's column is nullable: a value that is missing or unreadable is NULL.
+ *
+ * @example
+ * const { view } = await createJsonView(db, jsonView('tenant_7', { column: forms.data, schema }));
+ * await db.select().from(view);
+ * // SELECT "forms_id", "data.baz" FROM "tenant_7"
+ */
+export async function createJsonView<TOptions extends JsonViewOptions>(
+  db: Database,
+  definition: JsonViewDefinition<TOptions>,
+  options: CreateOptions = {},
+): Promise<JsonViewHandle<TOptions>> {
+  const faults = faultsIn({ ...options }, optionRules);
+  if (options.concurrently && isTransaction(db)) {
+    faults.push('`concurrently` cannot run inside a transaction. Pass the database itself.');
+  }
+  if (faults.length > 0) throw new JsonAlchemyError(`createJsonView: ${faults.join('\n  ')}`);
+  const planned = await planAtRunTime(db, definition);
+  const { plan } = planned;
+  const work = (): Promise<void> =>
+    apply(db, plan.name, objectsOf([planned], runtimeOwner(plan.name)), options);
+  // A caller's transaction may hold the lock that the call ahead in the queue is waiting for.
+  await (isTransaction(db) ? work() : inTurn(db, plan.table, work));
+  return handleOf(plan, tableOf(definition.options.column));
+}
