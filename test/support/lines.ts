@@ -1,0 +1,30 @@
+import { execFileSync } from 'node:child_process';
+import { cpSync, existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+export const root = fileURLToPath(new URL('../..', import.meta.url));
+
+/** Where each Drizzle line is installed. On stable kit uses postgres.js, and on next node-postgres. */
+export const lineFolders = { stable: root, next: join(root, 'test/next') };
+export const lines = Object.keys(lineFolders);
+
+function installNext() {
+  const lock = readFileSync(join(lineFolders.next, 'package-lock.json'), 'utf8');
+  const stamp = join(lineFolders.next, 'node_modules/.installed');
+  if (existsSync(stamp) && readFileSync(stamp, 'utf8') === lock) return;
+  execFileSync('npm', ['ci', '--prefer-offline'], { cwd: lineFolders.next, stdio: 'inherit' });
+  writeFileSync(stamp, lock);
+}
+
+/** Puts the built package where the test apps of each line will find it. */
+export function installLines() {
+  installNext();
+  for (const folder of Object.values(lineFolders)) {
+    const target = join(folder, '.tmp/node_modules/drizzle-jsonalchemy');
+    rmSync(target, { recursive: true, force: true });
+    for (const name of ['dist', 'package.json']) {
+      cpSync(join(root, name), join(target, name), { recursive: true });
+    }
+  }
+}

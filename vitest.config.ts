@@ -1,0 +1,18 @@
+import { defineConfig } from 'vitest/config';
+
+const shared = {
+  globalSetup: './test/support/global-setup.ts',
+  // Tests wait for real drizzle-kit runs. The limit is there to end a hang, not to time them.
+  testTimeout: 300_000,
+  hookTimeout: 300_000,
+};
+
+export default defineConfig({
+  test: {
+    maxWorkers: '100%',
+    projects: [
+      { test: { ...shared, name: 'quick', include: ['test/*.test.ts'] } },
+      { test: { ...shared, name: 'wide', include: ['test/wide/*.test.ts'] } },
+    ],
+  },
+});
