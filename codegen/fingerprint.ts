@@ -12,15 +12,20 @@ export function fingerprintOf({ views }: Project): string {
   );
 }
 
+export function findStaleFiles(project: Project): string[] {
+  const expected = header(fingerprintOf(project));
+  return generatedNames
+    .map((name) => generatedPath(project.out, name))
+    .filter((path) => !readIfPresent(path)?.includes(expected))
+    .map(shown);
+}
+
 /** Otherwise the database would follow the config while the app's types said something else. */
 export function assertGeneratedIsCurrent(project: Project): void {
-  const expected = header(fingerprintOf(project));
-  const stale = generatedNames
-    .map((name) => generatedPath(project.out, name))
-    .filter((path) => !readIfPresent(path)?.includes(expected));
+  const stale = findStaleFiles(project);
   if (stale.length === 0) return;
   throw new JsonAlchemyError(
-    `The generated files are missing or out of date: ${stale.map(shown).join(', ')}. ` +
+    `The generated files are missing or out of date: ${stale.join(', ')}. ` +
       'Run `jsonalchemy codegen`, then this command again.',
   );
 }

@@ -1,11 +1,9 @@
-import { dirname } from 'node:path';
 import { format, type Options, resolveConfig } from 'prettier';
-import { wrapperFix } from '../src/kit/guard.js';
 import { displayName } from '../src/sql/quote.js';
+import { helperEdit, wrapperEdit } from './edits.js';
 import { emitDocuments } from './emit/documents.js';
 import { nameHelpers, nameRelations } from './emit/export-names.js';
 import { emitIndexes } from './emit/indexes.js';
-import { specifiersFrom } from './emit/specifiers.js';
 import { emitViews } from './emit/views.js';
 import {
   type GeneratedFile,
@@ -13,7 +11,6 @@ import {
   generatedPath,
   header,
   readIfPresent,
-  shown,
 } from './files.js';
 import { fingerprintOf } from './fingerprint.js';
 import { findConfig } from './load/configs.js';
@@ -42,16 +39,11 @@ function missingEdits(project: Project, helpers: ReadonlyMap<string, string>): s
   const edits = [...project.tables].flatMap(([key, { info, module, helpers: spread }]) => {
     const helper = helpers.get(key) as string;
     if (spread.includes(helper)) return [];
-    const specifier = specifiersFrom(dirname(module.path))(generatedPath(project.out, 'indexes'));
-    return (
-      `The table ${displayName(info)} does not declare its indexes. In ${shown(module.path)}, add:\n` +
-      `  import { ${helper} } from '${specifier}';\n` +
-      `and, as the table's third argument:\n  (t) => [...${helper}(t)]`
-    );
+    return `The table ${displayName(info)} does not declare its indexes. ${helperEdit(helper, module.path, project.out)}`;
   });
   const kitConfig = findConfig(project.folder, 'drizzle');
   if (!kitConfig || readIfPresent(kitConfig)?.includes('withJsonViews')) return edits;
-  return [...edits, `In ${shown(kitConfig)}, wrap the config:\n${wrapperFix}`];
+  return [...edits, wrapperEdit(kitConfig)];
 }
 
 /** The text of the generated files. It writes nothing. */

@@ -3,7 +3,7 @@ import type { PgColumn } from 'drizzle-orm/pg-core';
 import type { DatePart } from './plan/date-parts.js';
 
 export type Casing = 'snake_case' | 'camelCase';
-export type Storage = 'view' | 'materialized';
+export type Storage = 'view' | 'materialized' | 'live';
 
 /** Overrides for one path. For an array of objects, `name` and `key` name its view. */
 export interface ColumnOptions {

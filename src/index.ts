@@ -1,3 +1,4 @@
+export type { ValueProblem } from './check/scan.js';
 export type { ColumnMetadata } from './columns/metadata.js';
 export type {
   ColumnOptions,
@@ -8,6 +9,8 @@ export type {
 export { defineConfig, jsonView } from './config.js';
 export type { Database } from './database/session.js';
 export { InvalidJsonSchemaError, JsonAlchemyError, JsonSchemaConflictError } from './errors.js';
+export { inferSchema } from './infer/infer.js';
+export { type CheckOptions, checkJsonView } from './runtime/check.js';
 export { type CreateOptions, createJsonView } from './runtime/create.js';
 export type { JsonViewHandle } from './runtime/handles.js';
 export { dropJsonView, listJsonViews, loadJsonView, refreshJsonView } from './runtime/manage.js';

@@ -14,7 +14,9 @@ import { provideServer } from './support/server.js';
 async function check(folder: string, serverUrl: string): Promise<string> {
   const lines = readFileSync(join(folder, 'docs.jsonl'), 'utf8').trim().split('\n');
   const database = await createDatabase(serverUrl);
-  const app = new App('stable', database.url).setViews(viewSource('v', join(folder, 'schema.json')));
+  const app = new App('stable', database.url).setViews(
+    viewSource('v', join(folder, 'schema.json')),
+  );
   try {
     await app.codegen();
     await app.typecheck();

@@ -1,6 +1,14 @@
 import { sql } from 'drizzle-orm';
 import { describe, expect, test } from 'vitest';
-import { arrayOf, formatted, formsDatabase, int, object, readCases, str } from './support/fixtures.js';
+import {
+  arrayOf,
+  formatted,
+  formsDatabase,
+  int,
+  object,
+  readCases,
+  str,
+} from './support/fixtures.js';
 
 const oddSession = {
   max: 1,
@@ -13,17 +21,30 @@ async function asText({ client }, query) {
     const result = await tx.unsafe(query);
     const names = result.columns.map((_, at) => `c${at}`);
     await tx.unsafe(`CREATE TEMP TABLE result (${names}) ON COMMIT DROP AS ${query}`);
-    await tx.unsafe("SET LOCAL TimeZone = 'UTC'; SET LOCAL DateStyle = ISO; SET LOCAL extra_float_digits = 1");
-    return [...(await tx.unsafe(`SELECT ${names.map((it) => `${it}::text`)} FROM result`).values())];
+    await tx.unsafe(
+      "SET LOCAL TimeZone = 'UTC'; SET LOCAL DateStyle = ISO; SET LOCAL extra_float_digits = 1",
+    );
+    return [
+      ...(await tx.unsafe(`SELECT ${names.map((it) => `${it}::text`)} FROM result`).values()),
+    ];
   });
 }
 
 const [instant, wallClock, day] = ['date-time', 'date-time-no-tz', 'date'].map(formatted);
-const more = (schema, cases) => Object.entries(cases).map(([json, expect]) => ({ schema, json, expect }));
+const more = (schema, cases) =>
+  Object.entries(cases).map(([json, expect]) => ({ schema, json, expect }));
 const valueCases = [
   ...readCases('values'),
-  ...more(str, { true: 'true', '{"a":[1]}': '{"a": [1]}', '"\\ud83d\\ude00"': '😀', '"\\\\u0000"': '\\u0000' }),
-  ...more({ ...str, maxLength: 5 }, { [`"${'é'.repeat(1000)}"`]: 'é'.repeat(1000), [`"${'é'.repeat(1001)}"`]: null }),
+  ...more(str, {
+    true: 'true',
+    '{"a":[1]}': '{"a": [1]}',
+    '"\\ud83d\\ude00"': '😀',
+    '"\\\\u0000"': '\\u0000',
+  }),
+  ...more(
+    { ...str, maxLength: 5 },
+    { [`"${'é'.repeat(1000)}"`]: 'é'.repeat(1000), [`"${'é'.repeat(1001)}"`]: null },
+  ),
   ...more(int, {
     '-9007199254740991': '-9007199254740991',
     '-9007199254740992': null,
@@ -37,8 +58,14 @@ const valueCases = [
     '"1e-9999"': null,
     '1e9999': null,
   }),
-  ...more({ ...int, format: 'int32' }, { '-2147483648': '-2147483648', '"2147483647"': '2147483647' }),
-  ...more({ ...int, format: 'int64' }, { '9223372036854775808': null, '"-9223372036854775808"': '-9223372036854775808' }),
+  ...more(
+    { ...int, format: 'int32' },
+    { '-2147483648': '-2147483648', '"2147483647"': '2147483647' },
+  ),
+  ...more(
+    { ...int, format: 'int64' },
+    { '9223372036854775808': null, '"-9223372036854775808"': '-9223372036854775808' },
+  ),
   ...more(
     { type: 'number' },
     {
@@ -88,9 +115,21 @@ const valueCases = [
     '-62135596800000': '0001-01-01 00:00:00+00',
     '["2020-01-01"]': null,
   }),
-  ...more(wallClock, { '"2020-03-04T05:06:07"': '2020-03-04 05:06:07', '"160000000012"': '1975-01-26 20:26:40.012' }),
-  ...more(day, { '"20200304"': '2020-03-04', '"1998-12-31T23:59:60Z"': '1998-12-31', '"2000-02-29"': '2000-02-29', '"2020-0304"': null, '-1': '1969-12-31' }),
-  ...more(formatted('uuid'), { '"2eb8aa08aa9811eab4aa73b441d16380"': null, '"2eb8aa0--aa98-11ea-b4aa-73b441d16380"': null }),
+  ...more(wallClock, {
+    '"2020-03-04T05:06:07"': '2020-03-04 05:06:07',
+    '"160000000012"': '1975-01-26 20:26:40.012',
+  }),
+  ...more(day, {
+    '"20200304"': '2020-03-04',
+    '"1998-12-31T23:59:60Z"': '1998-12-31',
+    '"2000-02-29"': '2000-02-29',
+    '"2020-0304"': null,
+    '-1': '1969-12-31',
+  }),
+  ...more(formatted('uuid'), {
+    '"2eb8aa08aa9811eab4aa73b441d16380"': null,
+    '"2eb8aa0--aa98-11ea-b4aa-73b441d16380"': null,
+  }),
   ...more(arrayOf(day), { '["2020-01-02", "now", null]': '{2020-01-02,NULL,NULL}' }),
   ...more(arrayOf(int), { '[[1], {"a": 1}]': '{NULL,NULL}', '{"0": 1}': null }),
 ];
@@ -102,7 +141,8 @@ describe.each(['jsonb', 'json'])('a %s column, in a session with odd settings', 
     let current: string;
     for (const { schema, json } of valueCases) {
       await database.query('TRUNCATE forms');
-      if (current !== JSON.stringify(schema)) await database.create('v', object({ v: schema }), {}, { replace: true });
+      if (current !== JSON.stringify(schema))
+        await database.create('v', object({ v: schema }), {}, { replace: true });
       current = JSON.stringify(schema);
       await database.insert(`{"v": ${json}}`);
       const [[text]] = await asText(database, 'SELECT "data.v" FROM v');
@@ -120,20 +160,39 @@ describe.each(['jsonb', 'json'])('a %s column, in a session with odd settings', 
 
   test('takes a 10 MB string in every type', async () => {
     const database = await formsDatabase(type);
-    const properties = { str, int, instant, id: formatted('uuid'), short: { enum: ['a'] }, list: arrayOf({ enum: ['a'] }) };
+    const properties = {
+      str,
+      int,
+      instant,
+      id: formatted('uuid'),
+      short: { enum: ['a'] },
+      list: arrayOf({ enum: ['a'] }),
+    };
     const { view } = await database.create('v', object(properties));
     const huge = '1234567890'.repeat(1_000_000);
-    for (const key of Object.keys(properties)) await database.insert({ [key]: key === 'list' ? [huge] : huge });
+    for (const key of Object.keys(properties))
+      await database.insert({ [key]: key === 'list' ? [huge] : huge });
     const rows = await database.db.select().from(view).orderBy(view.formsId);
     const values = Object.keys(properties).map((key, at) => rows[at][key]);
-    expect(values.map((it) => (it === huge ? 'whole' : it))).toEqual(['whole', null, null, null, null, [null]]);
+    expect(values.map((it) => (it === huge ? 'whole' : it))).toEqual([
+      'whole',
+      null,
+      null,
+      null,
+      null,
+      [null],
+    ]);
   });
 
   test('does not read element 0 of an array as the key "0"', async () => {
     const database = await formsDatabase(type);
     await database.create('v', object({ a: object({ 0: int }) }));
     for (const a of [[7], { 0: 8 }, 9]) await database.insert({ a });
-    expect(await database.column('SELECT "data.a.0" FROM v ORDER BY forms_id')).toEqual([null, '8', null]);
+    expect(await database.column('SELECT "data.a.0" FROM v ORDER BY forms_id')).toEqual([
+      null,
+      '8',
+      null,
+    ]);
   });
 
   test('extracts date parts in UTC', async () => {
@@ -157,7 +216,10 @@ describe.each(['jsonb', 'json'])('a %s column, in a session with odd settings', 
 
 test('what only a json column can hold spoils no other value', async () => {
   const database = await formsDatabase('json');
-  const { view, arrays } = await database.create('v', object({ v: str, n: int, a: arrayOf(object({ n: int })) }));
+  const { view, arrays } = await database.create(
+    'v',
+    object({ v: str, n: int, a: arrayOf(object({ n: int })) }),
+  );
   const poisons = [
     '"a\\u0000b"',
     '"\\ud800"',
@@ -172,10 +234,14 @@ test('what only a json column can hold spoils no other value', async () => {
   }
   const rows = await database.db.select({ v: view.v, n: view.n }).from(view);
   expect(rows).toEqual(poisons.map(() => ({ v: null, n: 1 })));
-  expect(await database.db.select({ n: arrays.a.aN }).from(arrays.a)).toEqual(poisons.map(() => ({ n: 2 })));
+  expect(await database.db.select({ n: arrays.a.aN }).from(arrays.a)).toEqual(
+    poisons.map(() => ({ n: 2 })),
+  );
 
   await database.query('TRUNCATE forms');
-  await database.insert(`{"v": "\\"\\\\ \\ud83d\\ude00 [1e99999]", "x": "\\u0000", "a": [${'{},'.repeat(3000)}{}]}`);
+  await database.insert(
+    `{"v": "\\"\\\\ \\ud83d\\ude00 [1e99999]", "x": "\\u0000", "a": [${'{},'.repeat(3000)}{}]}`,
+  );
   await database.insert(`{"n": 1, "deep": ${'['.repeat(5000)}${']'.repeat(5000)}}`);
   expect(await database.rows('SELECT "data.v", "data.n" FROM v ORDER BY forms_id')).toEqual([
     ['"\\ 😀 [1e99999]', null],
@@ -186,7 +252,12 @@ test('what only a json column can hold spoils no other value', async () => {
 test('a Date is right for any year and time zone, and a DateStyle that hides it is an error', async () => {
   const database = await formsDatabase('jsonb', { max: 1 });
   const { view } = await database.create('v', object({ instant }));
-  const times = ['0001-01-01T00:00:00.000Z', '0042-06-01T12:00:00.120Z', '1800-01-01T00:00:00.000Z', '9999-12-31T23:59:59.999Z'];
+  const times = [
+    '0001-01-01T00:00:00.000Z',
+    '0042-06-01T12:00:00.120Z',
+    '1800-01-01T00:00:00.000Z',
+    '9999-12-31T23:59:59.999Z',
+  ];
   for (const time of times) await database.insert({ instant: time });
   for (const zone of ['America/St_Johns', 'Asia/Kathmandu']) {
     await database.query(`SET TimeZone = '${zone}'`);

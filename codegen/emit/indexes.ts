@@ -1,6 +1,7 @@
 import { tokenize } from '../../src/plan/condition.js';
 import type { TableInfo } from '../../src/plan/model.js';
-import { objectsOf, type TableIndex } from '../../src/sql/objects.js';
+import type { TableIndex } from '../../src/sql/indexes.js';
+import { objectsOf } from '../../src/sql/objects.js';
 import { identifier, keyOfName } from '../../src/sql/quote.js';
 import { generatedPath, readIfPresent } from '../files.js';
 import type { Project } from '../load/project.js';

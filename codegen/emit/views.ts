@@ -3,6 +3,8 @@ import { columnTypes } from '../../src/plan/column-types.js';
 import { typeOfSource } from '../../src/plan/columns.js';
 import type { ColumnPlan, RelationPlan, ViewPlan } from '../../src/plan/model.js';
 import type { Json } from '../../src/schema/json.js';
+import { isLive, liveQuery, liveTables } from '../../src/sql/live.js';
+import { codegenOwner } from '../../src/sql/objects.js';
 import { keyOfName } from '../../src/sql/quote.js';
 import { selectStatement } from '../../src/sql/select.js';
 import { camelCase } from '../../src/text.js';
@@ -13,6 +15,11 @@ import { runtimeModule, specifiersFrom } from './specifiers.js';
 import { docComment, Imports, member, propertyKey, templateText, text, value } from './syntax.js';
 
 const pgCore = 'drizzle-orm/pg-core';
+
+function queryOf(plan: ViewPlan, relation: RelationPlan): string {
+  const live = isLive(plan) && liveTables(plan, codegenOwner)[plan.relations.indexOf(relation)];
+  return live ? liveQuery(plan, live) : selectStatement(plan, relation);
+}
 
 class ViewsFile {
   readonly #project: Project;
@@ -61,8 +68,8 @@ class ViewsFile {
       (column) =>
         `${docComment(column.title, column.description)}${propertyKey(column.key)}: ${this.#builder(plan, column)},\n`,
     );
-    const isInvoker = plan.securityInvoker && relation.storage !== 'materialized';
-    const query = templateText(selectStatement(plan, relation)).replace(/^/gm, '  ');
+    const isInvoker = plan.securityInvoker && relation.storage === 'view';
+    const query = templateText(queryOf(plan, relation)).replace(/^/gm, '  ');
     const summary = relation.path && `A row for each element of \`${relation.path.join('.')}\`.`;
     return (
       docComment(relation.title, relation.description, summary) +

@@ -20,7 +20,7 @@ export function locateConfig(given: string | undefined): string {
   if (path && existsSync(path)) return path;
   throw new JsonAlchemyError(
     `There is no ${given ?? 'jsonalchemy.config.ts'} in ${process.cwd()}. ` +
-      'Create it, or give its path.',
+      'Run `jsonalchemy init`, or give its path.',
   );
 }
 

@@ -85,7 +85,7 @@ function helpersIn(table: PgTable): string[] {
   );
 }
 
-function exportedTables(
+export function exportedTables(
   modules: ProjectModules,
 ): Map<PgTable, Pick<ProjectTable, 'module' | 'exportName'>> {
   const found = new Map<PgTable, Pick<ProjectTable, 'module' | 'exportName'>>();

@@ -1,6 +1,7 @@
 import { setTimeout } from 'node:timers/promises';
 import { JsonAlchemyError } from '../errors.js';
 import {
+  analyzeStatements,
   type Changes,
   type ColumnAddress,
   changesBetween,
@@ -20,8 +21,8 @@ export const defaultLockTimeout = 2000;
 const deadlock = '40P01';
 const attempts = 5;
 
-export function describeObject(object: ObjectIdentity): string {
-  return `${object.kind} ${displayName(object)}`;
+export function describeObject(object: Omit<ObjectIdentity, 'hash'>): string {
+  return `${object.kind === 'table' ? 'live table' : object.kind} ${displayName(object)}`;
 }
 
 async function exchangeSettings(db: Database, values: readonly string[]): Promise<string[]> {
@@ -121,6 +122,11 @@ export async function reconcile(
     left = await pendingChanges();
   }
   return changes;
+}
+
+/** Runs after the change has committed, as it needs none of its locks. */
+export async function analyze(db: Database, put: readonly DbObject[]): Promise<void> {
+  for (const statement of analyzeStatements(put)) await run(db, statement, 'analyze the table');
 }
 
 /** Takes away our objects that read these columns, and keeps what it takes to bring them back. */

@@ -4,7 +4,8 @@
 import { setTimeout } from 'node:timers/promises';
 import { JsonAlchemyError } from '../errors.js';
 import { dropStatement } from '../sql/changes.js';
-import { createIndex, type DbObject, type TableIndex } from '../sql/objects.js';
+import { createIndex, type TableIndex } from '../sql/indexes.js';
+import type { DbObject } from '../sql/objects.js';
 import {
   displayName,
   identifier,
@@ -14,15 +15,16 @@ import {
   qualified,
 } from '../sql/quote.js';
 import { hashOf } from '../text.js';
-import { describeObject, retryingDeadlocks } from './apply.js';
+import { changeAtomically, describeObject, retryingDeadlocks } from './apply.js';
 import { reading } from './inspect.js';
+import { fillBesideWriters, sweepUnfinished } from './live.js';
 import { type Database, run } from './session.js';
 
 export const scratchPrefix = 'jsonalchemy_building_';
 
-export type IndexObject = DbObject & { readonly tableIndex: TableIndex };
+type IndexObject = DbObject & { readonly tableIndex: TableIndex };
 
-export function isTableIndex(object: DbObject): object is IndexObject {
+function isTableIndex(object: DbObject): object is IndexObject {
   return object.tableIndex !== undefined;
 }
 
@@ -88,60 +90,66 @@ async function assertNotPartitioned(db: Database, table: QualifiedName): Promise
   );
 }
 
-/** Builds `indexes`, then runs `finish`, which must `adopt` them. A failure leaves none behind. */
-export async function buildConcurrently<T>(
-  db: Database,
-  indexes: readonly IndexObject[],
-  owner: string,
-  finish: () => Promise<T>,
-): Promise<T> {
-  try {
-    await sweepScratch(db, owner, 'CONCURRENTLY');
-    for (const index of indexes) {
-      const scratch = scratchOf(index, owner);
-      const doing = `build the ${describeObject(index)} for the view "${index.view}"`;
-      await assertNotPartitioned(db, index.tableIndex.table);
-      await retryingDeadlocks(async () => {
-        if (
-          (
-            await run(
-              db,
-              `SELECT 1 WHERE to_regclass(${literal(qualified(scratch))}) IS NOT NULL`,
-              reading,
-            )
-          ).length > 0
-        ) {
-          await run(db, `DROP INDEX CONCURRENTLY ${qualified(scratch)}`, doing);
-        }
-        await run(
-          db,
-          createIndex({ ...index.tableIndex, name: scratch.name }, 'INDEX CONCURRENTLY'),
-          doing,
-        );
-      });
-    }
-    return await finish();
-  } catch (error) {
-    // If the connection is gone this fails too, and the owner's next change sweeps up.
-    await sweepScratch(db, owner, 'CONCURRENTLY').catch(() => {});
-    throw error;
-  }
+/** Returns the statements that give the index its name, in place of any of ours that has it. */
+async function buildIndex(db: Database, index: IndexObject, owner: string): Promise<string[]> {
+  const scratch = scratchOf(index, owner);
+  const doing = `build the ${describeObject(index)} for the view "${index.view}"`;
+  await assertNotPartitioned(db, index.tableIndex.table);
+  let isRetry = false;
+  await retryingDeadlocks(async () => {
+    if (isRetry) await run(db, `DROP INDEX CONCURRENTLY IF EXISTS ${qualified(scratch)}`, doing);
+    isRetry = true;
+    await run(
+      db,
+      createIndex({ ...index.tableIndex, name: scratch.name }, 'INDEX CONCURRENTLY'),
+      doing,
+    );
+  });
+  const args = [qualified(index), owner, index.hash].map(literal).join(', ');
+  return [
+    dropStatement(index, owner),
+    `ALTER INDEX ${qualified(scratch)} RENAME TO ${identifier(index.name)}`,
+    `CALL ${ownSchema}.mark_v1(${args}, NULL)`,
+  ];
 }
 
-/** Gives built indexes their names, in place of any of ours that have them. */
-export async function adopt(
-  tx: Database,
-  indexes: readonly IndexObject[],
-  owner: string,
-): Promise<void> {
-  for (const index of indexes) {
-    const args = [qualified(index), owner, index.hash].map(literal).join(', ');
-    for (const statement of [
-      dropStatement(index, owner),
-      `ALTER INDEX ${qualified(scratchOf(index, owner))} RENAME TO ${identifier(index.name)}`,
-      `CALL ${ownSchema}.mark_v1(${args}, NULL)`,
-    ]) {
-      await run(tx, statement, `name the ${describeObject(index)}`);
+export interface ConcurrentBuild<T> {
+  /** Of these it builds the indexes on the user's table and the live tables. */
+  readonly objects: readonly DbObject[];
+  readonly owner: string;
+  readonly lockTimeout?: number;
+  readonly onStart?: (object: DbObject) => void;
+  /** Must call `adopt` inside `changeAtomically`. */
+  finish(adopt: (tx: Database) => Promise<void>): Promise<T>;
+}
+
+export function isSlowToBuild(object: DbObject): boolean {
+  return isTableIndex(object) || object.kind === 'table';
+}
+
+/** Builds without blocking writes, then runs `finish`. A failure leaves nothing behind. */
+export async function buildConcurrently<T>(db: Database, build: ConcurrentBuild<T>): Promise<T> {
+  const { objects, owner, lockTimeout } = build;
+  const sweep = async (): Promise<void> => {
+    await sweepScratch(db, owner, 'CONCURRENTLY');
+    await changeAtomically(db, (tx) => sweepUnfinished(tx, owner), lockTimeout);
+  };
+  try {
+    await sweep();
+    const adoption: string[] = [];
+    for (const object of objects.filter(isSlowToBuild)) {
+      build.onStart?.(object);
+      const built = isTableIndex(object)
+        ? buildIndex(db, object, owner)
+        : fillBesideWriters(db, object, owner, lockTimeout);
+      adoption.push(...(await built));
     }
+    return await build.finish(async (tx) => {
+      for (const statement of adoption) await run(tx, statement, 'put what was built to use');
+    });
+  } catch (error) {
+    // If the connection is gone this fails too, and the owner's next change sweeps up.
+    await sweep().catch(() => {});
+    throw error;
   }
 }

@@ -1,7 +1,7 @@
 import { JsonAlchemyError } from '../errors.js';
 import { type SetupStep, setupSteps } from '../sql/changes.js';
-import type { ObjectIdentity, ObjectKind, TableIndex } from '../sql/objects.js';
-import { markOf, markPrefix, suspendedTable } from '../sql/procedures.js';
+import type { TableIndex } from '../sql/indexes.js';
+import type { ObjectIdentity, ObjectKind } from '../sql/objects.js';
 import {
   displayName,
   keyOfName,
@@ -10,6 +10,8 @@ import {
   type QualifiedName,
   qualified,
 } from '../sql/quote.js';
+import { kindOf, markOf, markPrefix, partOwner } from '../sql/routines/marks.js';
+import { suspendedTable } from '../sql/routines/suspension.js';
 import { type Database, run } from './session.js';
 
 /** One of our objects. Its hash is empty if it is damaged or suspended, so it matches no source. */
@@ -69,7 +71,7 @@ export interface Scope {
   readonly among?: readonly QualifiedName[];
 }
 
-/** What we have in a database. It changes nothing. */
+/** What we have in a database, with only the views among the parts of live tables. It changes nothing. */
 export async function inspect(db: Database, { owner, among }: Scope = {}): Promise<Installation> {
   const missingSetup = await findMissingSetup(db);
   const has = (name: string): boolean => !missingSetup.some(({ id }) => id.includes(name));
@@ -78,7 +80,7 @@ export async function inspect(db: Database, { owner, among }: Scope = {}): Promi
   const rows = await run<ObjectRow>(
     db,
     `SELECT nspname AS schema, c.relname AS name, mark[1] AS format, mark[2] AS owner,
-      CASE c.relkind WHEN 'v' THEN 'view' WHEN 'm' THEN 'materialized view' ELSE 'index' END AS kind,
+      ${kindOf('c')} AS kind,
       CASE WHEN ${isIntact} THEN mark[3] ELSE '' END AS hash,
       t.relname AS table, amname AS method, pg_get_indexdef(i.indexrelid, 1, false) AS expression,
       pg_get_expr(indpred, indrelid) AS predicate
@@ -90,7 +92,8 @@ export async function inspect(db: Database, { owner, among }: Scope = {}): Promi
     LEFT JOIN pg_class t ON t.oid = i.indrelid AND t.relkind IN ('r', 'p'),
     ${markOf('c')} mark
     WHERE left(d.description, 200) LIKE ${literal(`${markPrefix}%${ownerPattern}`)}
-      AND mark IS NOT NULL ${among ? `AND c.oid = ANY (ARRAY(${oidsOf(among)}))` : ''}
+      AND (mark[2] <> '${partOwner}' OR c.relkind = 'v' AND mark IS NOT NULL)
+      ${among ? `AND c.oid = ANY (ARRAY(${oidsOf(among)}))` : ''}
     ORDER BY kind DESC, c.relname`,
     reading,
   );

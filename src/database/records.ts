@@ -1,8 +1,8 @@
 import { JsonAlchemyError } from '../errors.js';
 import { fitName } from '../plan/names.js';
 import { readRecord, type ViewRecord } from '../plan/record.js';
-import { markOf } from '../sql/procedures.js';
 import { literal } from '../sql/quote.js';
+import { markOf, noteOf } from '../sql/routines/marks.js';
 import { isStorable } from '../text.js';
 import { reading } from './inspect.js';
 import { type Database, run } from './session.js';
@@ -16,9 +16,8 @@ export async function findViews(db: Database, named?: string): Promise<StoredVie
   if (named !== undefined && !isStorable(named)) return [];
   const rows = await run<{ name: string; owner: string; note: string }>(
     db,
-    String.raw`SELECT relname AS name, mark[2] AS owner, note
-    FROM pg_class c, ${markOf('c')} mark,
-      "substring"(obj_description(c.oid, 'pg_class'), E'\n(.*)') note
+    `SELECT relname AS name, mark[2] AS owner, note
+    FROM pg_class c, ${markOf('c')} mark, ${noteOf('c.oid')} note
     WHERE relkind IN ('v', 'm') AND mark IS NOT NULL AND note IS NOT NULL
       ${named === undefined ? '' : `AND relname = ${literal(fitName(named))}`}
     ORDER BY relname`,

@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { type SQL, sql } from 'drizzle-orm';
 import { JsonAlchemyError, messageOf } from '../errors.js';
 
@@ -6,6 +7,8 @@ export interface Database {
   execute(query: SQL): PromiseLike<unknown>;
   transaction<T>(work: (tx: Database) => Promise<T>): Promise<T>;
 }
+
+const batchCharacters = 2_000_000;
 
 interface DriverError {
   readonly code?: string;
@@ -32,6 +35,10 @@ const fixes: [RegExp, string][] = [
     'An index cannot hold this filter. Set `indexes: false` on the view, or change `where`.',
   ],
   [/lock timeout/, 'A long query or transaction holds the table. Try again when it has ended.'],
+  [
+    /permission denied for schema jsonalchemy/,
+    'Run GRANT CREATE ON SCHEMA jsonalchemy for this role.',
+  ],
   [/out of shared memory/, 'Or index fewer paths, with `indexes`.'],
 ];
 
@@ -55,6 +62,24 @@ export async function run<TRow>(db: Database, statement: string, doing: string):
 
 export function isTransaction(db: Database): boolean {
   return 'rollback' in db;
+}
+
+/** Calls `visit` for each row until it returns false, with flat memory. Needs a transaction. */
+export async function forEachRow<TRow extends Record<string, string | null>>(
+  tx: Database,
+  query: string,
+  doing: string,
+  visit: (row: TRow) => boolean,
+): Promise<void> {
+  const cursor = `jsonalchemy_${randomUUID().replaceAll('-', '')}`;
+  await run(tx, `DECLARE ${cursor} NO SCROLL CURSOR FOR ${query}`, doing);
+  for (let count = 8; ; ) {
+    const rows = await run<TRow>(tx, `FETCH ${count} FROM ${cursor}`, doing);
+    if (!rows.every(visit) || rows.length < count) break;
+    const size = rows.flatMap(Object.values).reduce((sum, text) => sum + (text?.length ?? 0), 1);
+    count = Math.min(2 * count, 2000, Math.ceil((count * batchCharacters) / size));
+  }
+  await run(tx, `CLOSE ${cursor}`, doing);
 }
 
 /** Our own transactions must see what others committed while they waited for a lock. */

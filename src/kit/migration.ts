@@ -5,6 +5,7 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { JsonAlchemyError } from '../errors.js';
 import {
+  analyzeStatements,
   type Changes,
   changesBetween,
   dropStatement,
@@ -100,9 +101,9 @@ export function weaveMigration(
     name,
     hash,
   ];
-  const drops = (isIndex: boolean): string[] =>
+  const drops = (what: 'views' | 'the rest'): string[] =>
     plan.drop
-      .filter(({ kind }) => (kind === 'index') === isIndex)
+      .filter(({ kind }) => kind.endsWith('view') === (what === 'views'))
       .map((it) => `${record('drop', identify(it))}\n${dropStatement(it, codegenOwner)}`);
 
   const terminated = kitSql === '' ? '' : kitSql.trimEnd() + separator;
@@ -130,9 +131,10 @@ export function weaveMigration(
   const woven = [
     block([...setup, ...grantsAfter(plan.setup)]),
     text.slice(0, dropsEnd),
-    block(drops(false)),
+    block(drops('views')),
     rest.slice(0, createsStart),
-    block([...puts, ...drops(true), ...(hasSuspended ? [resumeStatement] : [])]),
+    block([...puts, ...drops('the rest'), ...(hasSuspended ? [resumeStatement] : [])]),
+    block(analyzeStatements(plan.put)),
     rest.slice(createsStart),
   ].join('');
   return `${woven.slice(0, -separator.length)}\n`;

@@ -1,4 +1,11 @@
-import { changeAtomically, describeObject, reconcile, resume, suspend } from '../database/apply.js';
+import {
+  analyze,
+  changeAtomically,
+  describeObject,
+  reconcile,
+  resume,
+  suspend,
+} from '../database/apply.js';
 import { inspect } from '../database/inspect.js';
 import type { Database } from '../database/session.js';
 import { JsonAlchemyError, messageOf } from '../errors.js';
@@ -47,14 +54,14 @@ export async function undoPush(db: Database): Promise<void> {
 /** Applies all our changes in one transaction. */
 export async function finishPush(db: Database, wanted: readonly DbObject[]): Promise<Changes> {
   if (wanted.length === 0 && (await inspect(db)).objects.length === 0) return { put: [], drop: [] };
-  try {
-    return await changeAtomically(db, async (tx) => {
-      const changes = await reconcile(tx, wanted, codegenOwner);
-      await resume(tx);
-      return changes;
-    });
-  } catch (error) {
+  const changes = await changeAtomically(db, async (tx) => {
+    const made = await reconcile(tx, wanted, codegenOwner);
+    await resume(tx);
+    return made;
+  }).catch(async (error: unknown) => {
     const state = await undoPush(db).then(() => 'The JSON views are as they were.', messageOf);
     throw new JsonAlchemyError(`${messageOf(error)}\n${state}`, { cause: error });
-  }
+  });
+  await analyze(db, changes.put);
+  return changes;
 }

@@ -7,7 +7,7 @@ import { JsonAlchemyError } from '../errors.js';
 import { describeTable } from '../plan/table.js';
 import { type Changes, type ColumnAddress, changesBetween } from '../sql/changes.js';
 import { codegenOwner, type DbObject } from '../sql/objects.js';
-import { displayName, keyOfName, type QualifiedName } from '../sql/quote.js';
+import { displayName, keyOfName, ownSchema, type QualifiedName } from '../sql/quote.js';
 import { defaultSchemaFilter, excluding, passesFilter } from './behaviour.js';
 import { findChangingColumns } from './changing-columns.js';
 import { type Concealment, type DeclaredView, declaredView, existingOwnSchema } from './visible.js';
@@ -139,7 +139,12 @@ export async function survey(db: Database, source: PushSource): Promise<Survey> 
     ...[...relations, ...tableNames, ...userViews].filter(
       ({ name }) => !passes(source.tablesFilter, name),
     ),
-  ].filter((it) => !('isIndex' in it && it.isIndex) && passes(schemaFilter, it.schema));
+  ].filter(
+    (it) =>
+      !('isIndex' in it && it.isIndex) &&
+      it.schema !== ownSchema &&
+      passes(schemaFilter, it.schema),
+  );
   const newViews = userViews.filter((view) => !present.has(keyOfName(view)) && isManaged(view));
   return {
     changes,
@@ -148,7 +153,7 @@ export async function survey(db: Database, source: PushSource): Promise<Survey> 
     changingColumns: await findChangingColumns(db, installed, managedTables, dialect),
     deferred: findDeferred(
       newViews,
-      changes.put.filter(({ kind }) => kind !== 'index'),
+      changes.put.filter(({ kind }) => kind.endsWith('view')),
       dialect,
     ),
   };

@@ -10,7 +10,7 @@ import {
   PgView,
   pgSchema,
 } from 'drizzle-orm/pg-core';
-import type { TableIndex } from '../sql/objects.js';
+import type { TableIndex } from '../sql/indexes.js';
 import { keyOfName, ownSchema, type QualifiedName } from '../sql/quote.js';
 import { extraConfigKey } from './behaviour.js';
 

@@ -61,9 +61,24 @@ function checkRelation(relation: RelationPlan, { table, bypassRowSecurity }: Vie
   }
 }
 
+function checkLive({ filter, table }: ViewPlan): void {
+  if (filter?.unindexable) {
+    throw new JsonAlchemyError(
+      `\`where\` uses ${filter.unindexable}, whose result can change with no write for a trigger ` +
+        "to see. Move that part into the view's queries, or use storage: 'view' with `indexes: false`.",
+    );
+  }
+  if (table.primaryKey.some(({ sqlType }) => sqlType.endsWith(']'))) {
+    throw new JsonAlchemyError(
+      "live storage takes no array in a primary key. Use storage: 'view'.",
+    );
+  }
+}
+
 /** Refuses a plan that Postgres would refuse, now or with some later value. Returns warnings. */
 export function checkPlan(plan: ViewPlan): string[] {
   for (const relation of plan.relations) checkRelation(relation, plan);
+  if (plan.relations[0]?.storage === 'live') checkLive(plan);
   if (plan.filter?.unindexable && tableIndexedColumns(plan).length > 0) {
     throw new JsonAlchemyError(
       `\`where\` uses ${plan.filter.unindexable}, which Postgres does not allow in an index ` +

@@ -8,8 +8,10 @@ export interface ColumnType {
   /** Whether a schema asks for this type. The first entry that says yes wins. */
   readonly selects: (scalar: Scalar) => boolean;
   readonly sqlType: string;
-  /** Names its functions in sql/readers.ts: `to_<reader>_v1` and `to_<reader>_array_v1`. */
+  /** Names its functions in sql/routines/readers.ts: `to_<reader>_v1` and `to_<reader>_array_v1`. */
   readonly reader: string;
+  /** Completes "reads as NULL: not …" in `check`. */
+  readonly reads: string;
   /** The reader returns text, which the view casts. This keeps PostGIS out of our functions. */
   readonly needsPostgis?: boolean;
   readonly index: IndexMethod;
@@ -35,11 +37,14 @@ const typed =
   (scalar) =>
     scalar.type === type && (name === undefined || scalar.format === name);
 
+const isoOrEpoch = 'an ISO 8601 date or time, or milliseconds since 1970';
+
 const types = {
   timestamptz: {
     selects: format('date-time'),
     sqlType: 'timestamp with time zone',
     reader: 'timestamptz',
+    reads: isoOrEpoch,
     index: 'btree',
     width: 8,
     temporal: 'instant',
@@ -50,6 +55,7 @@ const types = {
     selects: format('date-time-no-tz'),
     sqlType: 'timestamp',
     reader: 'timestamp',
+    reads: isoOrEpoch,
     index: 'btree',
     width: 8,
     temporal: 'wallClock',
@@ -60,6 +66,7 @@ const types = {
     selects: format('date'),
     sqlType: 'date',
     reader: 'date',
+    reads: isoOrEpoch,
     index: 'btree',
     width: 4,
     temporal: 'date',
@@ -70,6 +77,7 @@ const types = {
     selects: typed('string', 'decimal'),
     sqlType: 'numeric',
     reader: 'decimal',
+    reads: 'a decimal of up to 1,000 digits',
     index: 'btree',
     builder: { name: 'numeric' },
     codec: 'string',
@@ -78,6 +86,7 @@ const types = {
     selects: typed('string', 'uuid'),
     sqlType: 'uuid',
     reader: 'uuid',
+    reads: 'a uuid',
     index: 'btree',
     width: 16,
     builder: { name: 'uuid' },
@@ -87,6 +96,7 @@ const types = {
     selects: typed('string', 'geopoint'),
     sqlType: 'geometry(Point, 4326)',
     reader: 'ewkt',
+    reads: '"<lng>,<lat>" on the globe',
     needsPostgis: true,
     index: 'gist',
     builder: { name: 'geopoint', isOurs: true },
@@ -96,6 +106,7 @@ const types = {
     selects: typed('integer', 'int32'),
     sqlType: 'integer',
     reader: 'int32',
+    reads: 'a 32-bit integer',
     index: 'btree',
     width: 4,
     builder: { name: 'integer' },
@@ -105,6 +116,7 @@ const types = {
     selects: typed('integer', 'int64'),
     sqlType: 'bigint',
     reader: 'int64',
+    reads: 'a 64-bit integer',
     index: 'btree',
     width: 8,
     builder: { name: 'bigint', config: { mode: 'bigint' } },
@@ -114,6 +126,7 @@ const types = {
     selects: typed('integer'),
     sqlType: 'bigint',
     reader: 'integer',
+    reads: 'an integer within ±(2^53−1)',
     index: 'btree',
     width: 8,
     builder: { name: 'bigint', config: { mode: 'number' } },
@@ -123,6 +136,7 @@ const types = {
     selects: typed('number'),
     sqlType: 'double precision',
     reader: 'double',
+    reads: 'a number that fits double precision',
     index: 'btree',
     width: 8,
     builder: { name: 'doublePrecision' },
@@ -132,6 +146,7 @@ const types = {
     selects: typed('boolean'),
     sqlType: 'boolean',
     reader: 'boolean',
+    reads: 'true or false',
     index: 'btree',
     width: 1,
     builder: { name: 'boolean' },
@@ -141,6 +156,7 @@ const types = {
     selects: typed('string'),
     sqlType: 'text',
     reader: 'text',
+    reads: 'text',
     index: 'hash',
     builder: { name: 'text' },
     codec: 'string',
@@ -150,6 +166,7 @@ const types = {
     selects: () => false,
     sqlType: 'text',
     reader: 'short_text',
+    reads: 'text of up to 2,000 bytes',
     index: 'btree',
     builder: { name: 'text' },
     codec: 'string',

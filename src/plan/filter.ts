@@ -85,18 +85,24 @@ function leavesOf(condition: Condition): (readonly string[])[] {
   return condition.op ? condition.operands.flatMap(leavesOf) : [condition.tokens];
 }
 
-function pinnedBy(
+/** The parts of the form `column = constant` or `column ->> 'key' = constant` that must all hold. */
+function pinsIn(
   condition: Condition,
   columns: ReadonlyMap<string, TableColumn>,
-): Filter['pinned'] {
+): Filter['pinnedPaths'] {
   if (condition.op) {
-    return condition.op === 'OR' ? [] : condition.operands.flatMap((it) => pinnedBy(it, columns));
+    return condition.op === 'OR' ? [] : condition.operands.flatMap((it) => pinsIn(it, columns));
   }
-  const [left = '', operator, ...right] = condition.tokens.filter((token) => token !== ' ');
-  const column = columns.get(left);
-  const isConstant = /^(E?'.*'|\(?-?[\d.e+-]+\)?|true|false)$/s.test(right[0] ?? '');
-  if (!column || operator !== '=' || right.length !== 1 || !isConstant) return [];
-  return [{ column: column.name, value: right[0] as string }];
+  const words = condition.tokens.filter((token) => token !== ' ');
+  const [operator, value = ''] = words.splice(-2);
+  const [name = '', ...steps] =
+    words[0] === '(' && words.at(-1) === ')' ? words.slice(1, -1) : words;
+  const column = columns.get(name);
+  const isConstant = /^(E?'.*'|\(?-?[\d.e+-]+\)?|true|false)$/s.test(value);
+  const outline = steps.map((token) => (/^E?'/.test(token) ? 'k' : token)).join('');
+  const isPath = /^jsonb?$/.test(column?.sqlType ?? '') && /^(->k)*->>k$/.test(outline);
+  if (!column || operator !== '=' || !isConstant || (steps.length > 0 && !isPath)) return [];
+  return [{ column: column.name, path: steps.join(''), value }];
 }
 
 /** Turns a Drizzle condition into SQL that a view and an index can hold. */
@@ -142,12 +148,14 @@ export function describeFilter(
       const column = columns.get(token);
       return column ? prefix + identifier(column.name) : token;
     });
+  const pins = pinsIn(condition, columns);
   const named = new Set([...columns.values()].map(({ name }) => name));
   return {
     sql: print(`${identifier(table.name)}.`),
     predicate: print(''),
     columns: table.columns.filter(({ name }) => named.has(name) || words.includes(name)),
-    pinned: pinnedBy(condition, columns),
+    pinned: pins.flatMap(({ column, path, value }) => (path ? [] : { column, value })),
+    pinnedPaths: pins.filter(({ path }) => path),
     unindexable,
   };
 }

@@ -1,3 +1,4 @@
+import type { Storage } from '../config.js';
 import type { Json } from '../schema/json.js';
 import type { QualifiedName } from '../sql/quote.js';
 import type { ColumnTypeName, IndexMethod } from './column-types.js';
@@ -27,6 +28,12 @@ export interface Filter {
   readonly columns: readonly TableColumn[];
   /** The columns that it holds to one value with `=`, and that value in SQL. */
   readonly pinned: readonly { readonly column: string; readonly value: string }[];
+  /** The same for text inside a JSON column. `path` is SQL, such as ` ->> 'kind'`. */
+  readonly pinnedPaths: readonly {
+    readonly column: string;
+    readonly path: string;
+    readonly value: string;
+  }[];
   /** What an index predicate would not allow in it. */
   readonly unindexable?: string;
 }
@@ -68,7 +75,7 @@ export interface RelationPlan extends QualifiedName {
   readonly path?: readonly string[];
   /** For each enclosing array and its own, the steps to it from the level before. */
   readonly arrays: readonly (readonly string[])[];
-  readonly storage: 'view' | 'materialized';
+  readonly storage: Storage;
   readonly columns: readonly ColumnPlan[];
   /** The names of the columns that identify a row. */
   readonly rowKey: readonly string[];

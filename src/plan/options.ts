@@ -74,7 +74,7 @@ const viewRules: Record<keyof JsonViewOptions, Rule> = {
       : "must be a list, such as ['year'].",
   indexes: must('true, false or a list of paths', (it) => typeof it === 'boolean' || isPaths(it)),
   useMaterializedView: flag,
-  storage: oneOf('view', 'materialized'),
+  storage: oneOf('view', 'materialized', 'live'),
   include: must(
     "true, false or a list of the table's columns",
     (value) =>

@@ -1,22 +1,18 @@
 import type { PgDialect } from 'drizzle-orm/pg-core';
 import type { JsonViewDefinition, JsonViewOptions } from '../config.js';
-import { changeAtomically, reconcile, runGuards } from '../database/apply.js';
-import {
-  adopt,
-  buildConcurrently,
-  type IndexObject,
-  inTurn,
-  isTableIndex,
-  sweepScratch,
-} from '../database/build.js';
-import { inspect } from '../database/inspect.js';
+import { analyze, changeAtomically, reconcile, runGuards } from '../database/apply.js';
+import { buildConcurrently, inTurn, sweepScratch } from '../database/build.js';
+import { inspect, oidsOf } from '../database/inspect.js';
+import { sweepUnfinished } from '../database/live.js';
 import { findViews } from '../database/records.js';
 import { type Database, isTransaction, run } from '../database/session.js';
 import { JsonAlchemyError } from '../errors.js';
+import type { ViewPlan } from '../plan/model.js';
 import { faultsIn, flag, must } from '../plan/options.js';
 import { type PlannedView, planView } from '../plan/plan.js';
 import { dialectFor, tableOf } from '../plan/table.js';
-import { changesBetween, dropStatement } from '../sql/changes.js';
+import { type Changes, changesBetween, dropStatement } from '../sql/changes.js';
+import { isLive, liveTables } from '../sql/live.js';
 import { codegenOwner, type DbObject, objectsOf, runtimeOwner } from '../sql/objects.js';
 import { handleOf, type JsonViewHandle } from './handles.js';
 
@@ -75,39 +71,55 @@ async function claimName(tx: Database, name: string, { replace }: CreateOptions)
   return existing !== undefined;
 }
 
-async function apply(
-  db: Database,
-  name: string,
+/** Drops each index, for `reconcile` to make again. Those of live tables are rebuilt in place. */
+async function discardIndexes(
+  tx: Database,
+  plan: ViewPlan,
   wanted: readonly DbObject[],
-  options: CreateOptions,
 ): Promise<void> {
-  const owner = runtimeOwner(name);
-  const finish = (built: readonly IndexObject[]): Promise<void> =>
+  const owner = runtimeOwner(plan.name);
+  const doing = 'rebuild the indexes';
+  for (const index of wanted.filter(({ kind }) => kind === 'index')) {
+    await run(tx, dropStatement(index, owner), doing);
+  }
+  if (!isLive(plan)) return;
+  const query = `SELECT oid::regclass::text AS name FROM pg_class WHERE oid IN (${oidsOf(liveTables(plan, owner))})`;
+  for (const { name } of await run<{ name: string }>(tx, query, doing)) {
+    await run(tx, `REINDEX TABLE ${name}`, doing);
+  }
+}
+
+/** Returns what it made. */
+async function apply(db: Database, view: PlannedView, options: CreateOptions): Promise<DbObject[]> {
+  const { plan } = view;
+  const { lockTimeout } = options;
+  const owner = runtimeOwner(plan.name);
+  const wanted = objectsOf([view], owner);
+  const finish = (adopt?: (tx: Database) => Promise<void>): Promise<Changes> =>
     changeAtomically(
       db,
       async (tx) => {
-        const isReplacing = await claimName(tx, name, options);
-        const rebuilt = options.dropExistingIndexes
-          ? wanted.filter(({ kind }) => kind === 'index')
-          : [];
-        for (const index of rebuilt) await run(tx, dropStatement(index, owner), 'drop an index');
-        await adopt(tx, built, owner);
+        const isReplacing = await claimName(tx, plan.name, options);
+        if (options.dropExistingIndexes) await discardIndexes(tx, plan, wanted);
+        await adopt?.(tx);
         await sweepScratch(tx, owner);
-        await reconcile(tx, wanted, owner, isReplacing ? { owner } : { owner, among: wanted });
+        await sweepUnfinished(tx, owner);
+        return reconcile(tx, wanted, owner, isReplacing ? { owner } : { owner, among: wanted });
       },
-      options.lockTimeout,
+      lockTimeout,
     );
-  if (!options.concurrently) return finish([]);
+  if (!options.concurrently) return [...(await finish()).put];
 
-  const missing = await changeAtomically(db, async (tx) => {
-    await claimName(tx, name, options);
+  const objects = await changeAtomically(db, async (tx) => {
+    await claimName(tx, plan.name, options);
     await runGuards(tx, wanted);
     const present = options.dropExistingIndexes
       ? []
       : (await inspect(tx, { owner, among: wanted })).objects;
-    return changesBetween(present, wanted).put.filter(isTableIndex);
+    return [...changesBetween(present, wanted).put];
   });
-  return buildConcurrently(db, missing, owner, () => finish(missing));
+  await buildConcurrently(db, { objects, owner, lockTimeout, finish });
+  return objects;
 }
 
 /**
@@ -132,8 +144,7 @@ export async function createJsonView<TOptions extends JsonViewOptions>(
   if (faults.length > 0) throw new JsonAlchemyError(`createJsonView: ${faults.join('\n  ')}`);
   const planned = await planAtRunTime(db, definition);
   const { plan } = planned;
-  const work = (): Promise<void> =>
-    apply(db, plan.name, objectsOf([planned], runtimeOwner(plan.name)), options);
+  const work = async (): Promise<void> => analyze(db, await apply(db, planned, options));
   // A caller's transaction may hold the lock that the call ahead in the queue is waiting for.
   await (isTransaction(db) ? work() : inTurn(db, plan.table, work));
   return handleOf(plan, tableOf(definition.options.column));

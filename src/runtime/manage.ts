@@ -1,10 +1,12 @@
 import { changeAtomically, reconcile } from '../database/apply.js';
 import { sweepScratch } from '../database/build.js';
-import { findViews, requireView } from '../database/records.js';
+import { findLiveFault, repairLive } from '../database/live.js';
+import { findViews, requireView, type StoredView } from '../database/records.js';
 import { type Database, inTransaction, run } from '../database/session.js';
 import { JsonAlchemyError } from '../errors.js';
+import { isLive, liveTables } from '../sql/live.js';
 import { codegenOwner, runtimeOwner } from '../sql/objects.js';
-import { displayName, qualified } from '../sql/quote.js';
+import { displayName, type QualifiedName, qualified } from '../sql/quote.js';
 import { handleOf, type JsonViewHandle } from './handles.js';
 
 /**
@@ -46,22 +48,36 @@ export async function dropJsonView(db: Database, name: string): Promise<void> {
   });
 }
 
+/** Returns what it did, a line for each thing. */
+export async function refreshStored(db: Database, { plan, owner }: StoredView): Promise<string[]> {
+  if (isLive(plan)) {
+    const main = liveTables(plan, owner)[0] as QualifiedName;
+    const fault = await findLiveFault(db, main);
+    if (fault === undefined) return [];
+    await repairLive(db, main, plan.name);
+    return [`repaired the live tables (${fault})`];
+  }
+  const copies = plan.relations.filter(({ storage }) => storage === 'materialized');
+  await inTransaction(db, async (tx) => {
+    for (const copy of copies) {
+      await run(
+        tx,
+        `REFRESH MATERIALIZED VIEW CONCURRENTLY ${qualified(copy)}`,
+        `refresh ${displayName(copy)}`,
+      );
+    }
+  });
+  return copies.map((copy) => `refreshed ${displayName(copy)}`);
+}
+
 /**
  * Brings a view's copies of the rows up to date, without blocking readers. A plain view has none.
+ * Live tables are compared with the table, and repaired if they differ.
  *
  * @example
  * await refreshJsonView(db, 'orders');
  * // REFRESH MATERIALIZED VIEW CONCURRENTLY "orders"
  */
 export async function refreshJsonView(db: Database, name: string): Promise<void> {
-  await inTransaction(db, async (tx) => {
-    const { plan } = await requireView(tx, name);
-    for (const relation of plan.relations.filter(({ storage }) => storage === 'materialized')) {
-      await run(
-        tx,
-        `REFRESH MATERIALIZED VIEW CONCURRENTLY ${qualified(relation)}`,
-        `refresh ${displayName(relation)}`,
-      );
-    }
-  });
+  await refreshStored(db, await requireView(db, name));
 }

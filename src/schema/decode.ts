@@ -10,9 +10,9 @@ function unreadable(file: string, place: string, problem: string): InvalidJsonSc
   return error;
 }
 
-function placeAt(text: string, offset: number): string {
+function placeAt(text: string, offset: number, firstLine = 1): string {
   const lines = text.slice(0, offset).split(/\r\n|\r|\n/);
-  return `:${lines.length}:${(lines.at(-1)?.length ?? 0) + 1}`;
+  return `:${lines.length + firstLine - 1}:${(lines.at(-1)?.length ?? 0) + 1}`;
 }
 
 /** By the byte-order mark, or else by where the first character, which is ASCII, has its zero. */
@@ -39,9 +39,9 @@ export function decodeText(bytes: Uint8Array, file: string): string {
 }
 
 /** JSON with comments and trailing commas. A repeated key is an error, as one would be lost. */
-export function parseJson(text: string, file: string): unknown {
+export function parseJson(text: string, file: string, firstLine = 1): unknown {
   const fail = (offset: number, problem: string): never => {
-    throw unreadable(file, placeAt(text, offset), problem);
+    throw unreadable(file, placeAt(text, offset, firstLine), problem);
   };
   const top: unknown[] = [];
   const open: object[] = [top];

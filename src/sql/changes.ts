@@ -1,7 +1,7 @@
-import type { DbObject, ObjectIdentity } from './objects.js';
-import { createSuspendedTable, procedures, suspendedTable } from './procedures.js';
+import { callOf, type DbObject, type ObjectIdentity } from './objects.js';
 import { dollarQuoted, keyOfName, literal, ownSchema, type QualifiedName } from './quote.js';
-import { readers } from './readers.js';
+import { routines } from './routines/index.js';
+import { createSuspendedTable, suspendedTable } from './routines/suspension.js';
 
 export interface SetupStep {
   readonly id: string;
@@ -28,7 +28,7 @@ END $body$`,
     isDone: `to_regclass('${suspendedTable}') IS NOT NULL`,
     sql: createSuspendedTable,
   },
-  ...[...readers, ...procedures].map(({ signature, sql }) => ({
+  ...routines.map(({ signature, sql }) => ({
     id: signature,
     isRoutine: true,
     isDone: `to_regprocedure('${signature}') IS NOT NULL`,
@@ -38,8 +38,8 @@ END $body$`,
 
 /** Follows `steps`, for databases whose default privileges keep new functions from PUBLIC. */
 export function grantsAfter(steps: readonly SetupStep[]): string[] {
-  const routines = steps.filter((step) => step.isRoutine).map((step) => `\n  ${step.id}`);
-  return routines.length > 0 ? [`GRANT EXECUTE ON ROUTINE${routines.join()}\nTO PUBLIC`] : [];
+  const names = steps.filter((step) => step.isRoutine).map((step) => `\n  ${step.id}`);
+  return names.length > 0 ? [`GRANT EXECUTE ON ROUTINE${names.join()}\nTO PUBLIC`] : [];
 }
 
 export interface Changes {
@@ -71,6 +71,12 @@ export function putStatements(object: DbObject, owner: string): string[] {
     call('put', ...args, dollarQuoted(object.create), ...note),
     ...object.afterCreate,
   ];
+}
+
+/** New indexes have no statistics until their table is analyzed. */
+export function analyzeStatements(put: readonly DbObject[]): string[] {
+  const tables = put.flatMap(({ tableIndex }) => tableIndex?.table ?? []);
+  return [...new Set(tables.map((table) => callOf('analyze', table)))];
 }
 
 export function dropStatement({ schema, name }: QualifiedName, owner: string): string {

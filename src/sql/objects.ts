@@ -1,21 +1,23 @@
-import { tableIndexedColumns } from '../plan/checks.js';
-import { columnTypes, type IndexMethod } from '../plan/column-types.js';
+import { columnTypes } from '../plan/column-types.js';
 import type { ColumnPlan, RelationPlan, ViewPlan } from '../plan/model.js';
-import { withSuffix } from '../plan/names.js';
 import type { PlannedView } from '../plan/plan.js';
 import { writeRecord } from '../plan/record.js';
-import { hashOf, wordsOf } from '../text.js';
+import { hashOf } from '../text.js';
 import {
-  identifier,
-  keyOfName,
-  literal,
-  ownSchema,
-  type QualifiedName,
-  qualified,
-} from './quote.js';
-import { indexExpression, selectStatement } from './select.js';
+  type ColumnIndex,
+  copyIndexes,
+  createIndex,
+  keyIndex,
+  type TableIndex,
+  tableIndexes,
+  typesRead,
+} from './indexes.js';
+import { isLive, liveHash, liveQuery, liveRecipe, liveTables } from './live.js';
+import { keyOfName, literal, ownSchema, type QualifiedName, qualified } from './quote.js';
+import { selectStatement } from './select.js';
 
-export type ObjectKind = 'index' | 'view' | 'materialized view';
+/** A table is a main live table, with all its parts. */
+export type ObjectKind = 'index' | 'view' | 'materialized view' | 'table';
 
 /** What tells whether an object in a database or a migration is the one that we want. */
 export interface ObjectIdentity extends QualifiedName {
@@ -26,6 +28,7 @@ export interface ObjectIdentity extends QualifiedName {
 export interface DbObject extends ObjectIdentity {
   /** The name of the `jsonView` that it serves. */
   readonly view: string;
+  /** The statement that creates it, or for a table its recipe. */
   readonly create: string;
   /** Checks that must hold for as long as the object exists. */
   readonly guards: readonly string[];
@@ -36,14 +39,6 @@ export interface DbObject extends ObjectIdentity {
   readonly tableIndex?: TableIndex;
 }
 
-export interface TableIndex {
-  readonly name: string;
-  readonly table: QualifiedName;
-  readonly method: string;
-  readonly expression: string;
-  readonly predicate?: string | null;
-}
-
 /** Codegen's objects have one owner. Each run-time view has its own. */
 export const codegenOwner = 'codegen';
 
@@ -51,143 +46,148 @@ export function runtimeOwner(viewName: string): string {
   return `runtime-${hashOf(viewName, 24)}`;
 }
 
-export function createIndex(
-  index: TableIndex,
-  modifier: 'INDEX' | 'UNIQUE INDEX' | 'INDEX CONCURRENTLY',
-): string {
-  return (
-    `CREATE ${modifier} ${identifier(index.name)} ON ${qualified(index.table)}\n` +
-    `  USING ${index.method} (${index.expression})` +
-    (index.predicate ? `\n  WHERE ${index.predicate}` : '')
-  );
+export function callOf(procedure: string, ...relations: QualifiedName[]): string {
+  return `CALL ${ownSchema}.${procedure}_v1(${relations.map((it) => literal(qualified(it))).join(', ')})`;
 }
 
-/** A retyped column changes what unchanged SQL means, so types are part of every hash. */
-function typesRead({ document, filter }: ViewPlan, columns: readonly ColumnPlan[] = []): string[] {
-  const carried = columns.flatMap(({ source }) => (source.kind === 'table' ? source.column : []));
-  return [document, ...(filter?.columns ?? []), ...carried].map(({ sqlType }) => sqlType);
-}
-
-function indexName(relation: QualifiedName, label: string, hash: string): string {
-  return withSuffix(wordsOf(`${relation.name} ${label}`).join('_').toLowerCase(), hash);
-}
-
-function guardsOf(columns: readonly ColumnPlan[]): string[] {
+function typeGuards(columns: readonly ColumnPlan[]): string[] {
   const needsPostgis = columns.some(
     ({ source }) => source.kind === 'value' && source.type && columnTypes[source.type].needsPostgis,
   );
-  return needsPostgis ? [`CALL ${ownSchema}.require_postgis_v1()`] : [];
+  return needsPostgis ? [callOf('require_postgis')] : [];
 }
 
-/**
- * An index is named for its definition and not for its view. So a renamed view keeps its indexes,
- * and a changed index can be built while the old one still serves.
- */
-function tableIndexObject(plan: ViewPlan, column: ColumnPlan, owner: string): DbObject {
-  const { schema, name: tableName } = plan.table;
-  const definition = {
-    table: { schema, name: tableName },
-    method: column.index as IndexMethod,
-    expression: indexExpression(plan, column),
-    predicate: plan.filter?.predicate,
-  };
-  const hash = hashOf([definition, typesRead(plan), owner], 12);
-  const part = column.source.kind === 'value' ? column.source.part : undefined;
-  const name = indexName(plan.table, `${column.path?.join(' ')} ${part ?? ''}`, hash);
-  const tableIndex = { ...definition, name };
-  const create = createIndex(tableIndex, 'INDEX');
-  const guards = guardsOf([column]);
+function copyGuards(
+  { bypassRowSecurity, table }: ViewPlan,
+  columns: readonly ColumnPlan[],
+): string[] {
+  return [
+    ...typeGuards(columns),
+    ...(bypassRowSecurity ? [] : [callOf('refuse_row_security', table)]),
+  ];
+}
+
+function indexObject(view: string, index: TableIndex, hash: string, isUnique = false): DbObject {
+  const create = createIndex(index, isUnique ? 'UNIQUE INDEX' : 'INDEX');
+  const { name, table } = index;
   return {
     kind: 'index',
-    schema,
+    schema: table.schema,
     name,
     hash,
-    view: plan.name,
+    view,
     create,
-    guards,
+    guards: [],
     afterCreate: [],
-    tableIndex,
   };
 }
 
-function copyIndexObjects(relation: RelationPlan, copy: DbObject): DbObject[] {
-  const index = (
-    label: string,
-    method: string,
-    names: readonly string[],
-    isUnique = false,
-  ): DbObject => {
-    const expression = names.map(identifier).join(', ');
-    const name = indexName(copy, label, hashOf([copy.name, method, expression, isUnique], 12));
-    const create = createIndex(
-      { name, table: copy, method, expression },
-      isUnique ? 'UNIQUE INDEX' : 'INDEX',
-    );
-    // It goes when its relation is replaced, so it must count as changed then too.
-    const hash = hashOf([create, copy.hash], 12);
-    return {
-      kind: 'index',
-      schema: copy.schema,
-      name,
-      hash,
-      view: copy.view,
-      create,
-      guards: [],
-      afterCreate: [],
-    };
-  };
+function viewObject(
+  plan: ViewPlan,
+  { schema, name, columns }: RelationPlan,
+  made: Pick<DbObject, 'kind' | 'create' | 'guards' | 'afterCreate'>,
+): DbObject {
+  const hash = hashOf([made.create, made.afterCreate, typesRead(plan, columns)], 12);
+  return { ...made, schema, name, hash, view: plan.name };
+}
+
+function plainView(plan: ViewPlan, relation: RelationPlan): DbObject {
+  const options = plan.securityInvoker ? ' WITH (security_invoker = true)' : '';
+  return viewObject(plan, relation, {
+    kind: 'view',
+    create: `CREATE VIEW ${qualified(relation)}${options} AS\n${selectStatement(plan, relation)}`,
+    guards: typeGuards(relation.columns),
+    afterCreate: [],
+  });
+}
+
+function materializedView(plan: ViewPlan, relation: RelationPlan): DbObject[] {
+  const limit = plan.securityInvoker ? [callOf('limit_readers', relation, plan.table)] : [];
+  const copy = viewObject(plan, relation, {
+    kind: 'materialized view',
+    create: `CREATE MATERIALIZED VIEW ${qualified(relation)} AS\n${selectStatement(plan, relation)}`,
+    guards: copyGuards(plan, relation.columns),
+    afterCreate: [...limit, callOf('analyze', relation)],
+  });
+  const indexes = [keyIndex(relation), ...copyIndexes(relation, copy).map(({ index }) => index)];
+  // An index goes when its relation is replaced, so it must count as changed then too.
   return [
-    index('key', 'btree', relation.rowKey, true),
-    ...relation.columns.flatMap((it) => (it.index ? index(it.name, it.index, [it.name]) : [])),
+    copy,
+    ...indexes.map((it, at) => indexObject(plan.name, it, hashOf([it, copy.hash], 12), at === 0)),
   ];
 }
 
-function relationObjects(plan: ViewPlan, relation: RelationPlan): DbObject[] {
-  const { schema, name } = relation;
-  const query = selectStatement(plan, relation);
-  const guards = guardsOf(relation.columns);
-  const describe = (kind: ObjectKind, create: string, afterCreate: string[] = []): DbObject => {
-    const hash = hashOf([create, afterCreate, typesRead(plan, relation.columns)], 12);
-    return { kind, schema, name, hash, view: plan.name, create, guards, afterCreate };
-  };
-  if (relation.storage === 'view') {
-    const options = plan.securityInvoker ? ' WITH (security_invoker = true)' : '';
-    return [describe('view', `CREATE VIEW ${qualified(relation)}${options} AS\n${query}`)];
+function liveViews(plan: ViewPlan, owner: string): DbObject[] {
+  return liveTables(plan, owner).map((live, at) => {
+    const relation = plan.relations[at] as RelationPlan;
+    return viewObject(plan, relation, {
+      kind: 'view',
+      create: `CREATE VIEW ${qualified(relation)} AS\n${liveQuery(plan, live)}`,
+      guards: [],
+      afterCreate: [callOf('require_owner_reads', relation, live)],
+    });
+  });
+}
+
+/** What takes long to build, and can be built before the views need it. */
+function foundationsOf(plan: ViewPlan, owner: string): DbObject[] {
+  if (!isLive(plan)) {
+    return tableIndexes(plan, owner).map(({ column, index, hash }) => ({
+      ...indexObject(plan.name, index, hash),
+      guards: typeGuards([column]),
+      tableIndex: index,
+    }));
   }
-  const [self, table] = [relation, plan.table].map((it) => literal(qualified(it)));
-  if (!plan.bypassRowSecurity) guards.push(`CALL ${ownSchema}.refuse_row_security_v1(${table})`);
-  const copy = describe(
-    'materialized view',
-    `CREATE MATERIALIZED VIEW ${qualified(relation)} AS\n${query}`,
-    [
-      ...(plan.securityInvoker ? [`CALL ${ownSchema}.limit_readers_v1(${self}, ${table})`] : []),
-      `ANALYZE ${qualified(relation)}`,
-    ],
-  );
-  return [copy, ...copyIndexObjects(relation, copy)];
+  return [
+    {
+      ...(liveTables(plan, owner)[0] as QualifiedName),
+      kind: 'table',
+      hash: liveHash(plan),
+      view: plan.name,
+      create: liveRecipe(plan, owner),
+      guards: copyGuards(
+        plan,
+        plan.relations.flatMap(({ columns }) => columns),
+      ),
+      afterCreate: [],
+    },
+  ];
 }
 
-function viewObjects(view: PlannedView): DbObject[] {
-  const { plan } = view;
-  const [main, ...rest] = plan.relations.flatMap((it) => relationObjects(plan, it)) as [
-    DbObject,
-    ...DbObject[],
-  ];
-  const note = writeRecord(view);
-  return [{ ...main, note, hash: `${main.hash}-${hashOf(note)}` }, ...rest];
+/** The main view first. */
+function viewsOf(plan: ViewPlan, owner: string): DbObject[] {
+  if (isLive(plan)) return liveViews(plan, owner);
+  return plan.relations.flatMap((it) =>
+    it.storage === 'view' ? plainView(plan, it) : materializedView(plan, it),
+  );
+}
+
+/** What must exist for a stored plan. */
+export function objectNamesOf(plan: ViewPlan, owner: string): Omit<ObjectIdentity, 'hash'>[] {
+  return [...foundationsOf(plan, owner), ...viewsOf(plan, owner)];
+}
+
+/** The index of each column that has one, wherever its storage puts it. */
+export function columnIndexesOf(plan: ViewPlan, owner: string): ColumnIndex[] {
+  const copies = isLive(plan) ? liveTables(plan, owner) : plan.relations;
+  return plan.relations.flatMap((relation, at) => {
+    if (relation.storage !== 'view') return copyIndexes(relation, copies[at] as QualifiedName);
+    return at === 0 ? tableIndexes(plan, owner) : [];
+  });
 }
 
 /**
- * All that the plans need in the database, in the order to create it: the table's indexes first,
- * so that the locks which replace views are held only after the slow part.
+ * All that the plans need in the database, in the order to create it: indexes and live tables
+ * first, so that the locks which replace views are held only after the slow part.
  */
 export function objectsOf(views: readonly PlannedView[], owner = codegenOwner): DbObject[] {
-  const plans = views.map(({ plan }) => plan);
   const objects = [
-    ...plans.flatMap((plan) =>
-      tableIndexedColumns(plan).map((it) => tableIndexObject(plan, it, owner)),
-    ),
-    ...views.flatMap(viewObjects),
+    ...views.flatMap(({ plan }) => foundationsOf(plan, owner)),
+    ...views.flatMap((view) => {
+      const [main, ...rest] = viewsOf(view.plan, owner) as [DbObject, ...DbObject[]];
+      const note = writeRecord(view);
+      return [{ ...main, note, hash: `${main.hash}-${hashOf(note)}` }, ...rest];
+    }),
   ];
   // Two views with the same filter and property share one index.
   return [...new Map(objects.map((object) => [keyOfName(object), object])).values()];

@@ -1,4 +1,4 @@
-// The string formats that become typed columns, with the rules of sql/readers.ts, for validators.
+// The string formats that become typed columns, with the rules of sql/routines/readers.ts.
 // Tests hold the two to the same answers.
 
 const blanks = /^[ \t\n\r]+|[ \t\n\r]+$/g;

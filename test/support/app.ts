@@ -6,8 +6,13 @@ import { lineFolders, root } from './lines.js';
 
 /** Starts a program with no terminal. `output` grows as it runs. */
 export function start(command, args, { cwd, env = {} }) {
-  const inherited = Object.entries(process.env).filter(([name]) => !/^(npm_|DATABASE_URL)/i.test(name));
-  const child = spawn(command, args, { cwd, env: { ...Object.fromEntries(inherited), NO_COLOR: '1', ...env } });
+  const inherited = Object.entries(process.env).filter(
+    ([name]) => !/^(npm_|DATABASE_URL)/i.test(name),
+  );
+  const child = spawn(command, args, {
+    cwd,
+    env: { ...Object.fromEntries(inherited), NO_COLOR: '1', ...env },
+  });
   const run = { child, output: '', stdout: '', code: null };
   child.stdout.setEncoding('utf8').on('data', (text) => {
     run.output += text;
@@ -42,8 +47,18 @@ export class App {
     this.line = line;
     this.url = url;
     this.folder = mkdtempSync(join(lineFolders[line], '.tmp/app-'));
-    const compilerOptions = { strict: true, module: 'nodenext', target: 'es2022', skipLibCheck: true, noEmit: true, types: ['node'] };
-    this.write({ 'package.json': { type: 'module' }, 'tsconfig.json': { compilerOptions, exclude: ['script.ts'] } });
+    const compilerOptions = {
+      strict: true,
+      module: 'nodenext',
+      target: 'es2022',
+      skipLibCheck: true,
+      noEmit: true,
+      types: ['node'],
+    };
+    this.write({
+      'package.json': { type: 'module' },
+      'tsconfig.json': { compilerOptions, exclude: ['script.ts'] },
+    });
     this.setTables(formsTable());
     this.setKitConfig();
   }
@@ -103,7 +118,11 @@ export class App {
   }
 
   cli(args, env = {}) {
-    return this.node(join(this.folder, '../node_modules/drizzle-jsonalchemy/dist/codegen/cli.js'), args, env);
+    return this.node(
+      join(this.folder, '../node_modules/drizzle-jsonalchemy/dist/codegen/cli.js'),
+      args,
+      env,
+    );
   }
 
   get kitScript() {
@@ -156,6 +175,9 @@ export class App {
 
 /** Source text for one view on `forms`. */
 export function viewSource(name, schema, options = 'where: eq(t.forms.typeId, 1)') {
-  const schemaSource = typeof schema === 'string' ? JSON.stringify(schema) : `JSON.parse(${JSON.stringify(JSON.stringify(schema))})`;
+  const schemaSource =
+    typeof schema === 'string'
+      ? JSON.stringify(schema)
+      : `JSON.parse(${JSON.stringify(JSON.stringify(schema))})`;
   return `jsonView(${JSON.stringify(name)}, { column: t.forms.data, schema: ${schemaSource}, ${options} })`;
 }

@@ -42,7 +42,10 @@ export async function createDatabase(serverUrl, options = {}) {
       const role = uniqueName('role');
       await admin.query(`CREATE ROLE ${role} LOGIN PASSWORD 'pass-${role}'`);
       roles.push(role);
-      const url = Object.assign(new URL(connection.url), { username: role, password: `pass-${role}` });
+      const url = Object.assign(new URL(connection.url), {
+        username: role,
+        password: `pass-${role}`,
+      });
       return { name: role, ...this.connect({}, url.href) };
     },
     async close() {

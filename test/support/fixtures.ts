@@ -25,7 +25,10 @@ export const createForms = (type = 'jsonb') =>
 
 export function readCases(name) {
   const text = readFileSync(new URL(`../cases/${name}.jsonl`, import.meta.url), 'utf8');
-  return text.trim().split('\n').map((line) => JSON.parse(line));
+  return text
+    .trim()
+    .split('\n')
+    .map((line) => JSON.parse(line));
 }
 
 /** An empty database for the length of this test. */
@@ -35,11 +38,13 @@ export async function testDatabase(options = {}, serverUrl = inject('serverUrl')
   return database;
 }
 
-export const insertInto = (database) => (text, typeId = 1) =>
-  database.query('INSERT INTO forms (type_id, data) VALUES ($1, $2::text::json)', [
-    typeId,
-    typeof text === 'string' ? text : JSON.stringify(text),
-  ]);
+export const insertInto =
+  (database) =>
+  (text, typeId = 1) =>
+    database.query('INSERT INTO forms (type_id, data) VALUES ($1, $2::text::json)', [
+      typeId,
+      typeof text === 'string' ? text : JSON.stringify(text),
+    ]);
 
 /** A database with the table `forms`. `insert` takes JSON text or a value. */
 export async function formsDatabase(type = 'jsonb', options = {}, serverUrl = undefined) {

@@ -13,7 +13,9 @@ function plainDecimal(value: number): string {
   if (exponent === undefined) return mantissa;
   const [sign, digits] = [value < 0 ? '-' : '', mantissa.replace(/[-.]/g, '')];
   const power = Number(exponent);
-  return sign + (power > 0 ? digits.padEnd(power + 1, '0') : `0.${'0'.repeat(-power - 1)}${digits}`);
+  return (
+    sign + (power > 0 ? digits.padEnd(power + 1, '0') : `0.${'0'.repeat(-power - 1)}${digits}`)
+  );
 }
 
 /** As jsonb prints it: shorter keys first, and a space after each comma and colon. */
@@ -22,13 +24,15 @@ export function jsonbText(value: unknown): string {
   if (Array.isArray(value)) return `[${value.map(jsonbText).join(', ')}]`;
   if (typeof value !== 'object' || value === null) return JSON.stringify(value);
   const entries = Object.entries(value).sort(
-    ([a], [b]) => Buffer.byteLength(a) - Buffer.byteLength(b) || Buffer.compare(Buffer.from(a), Buffer.from(b)),
+    ([a], [b]) =>
+      Buffer.byteLength(a) - Buffer.byteLength(b) || Buffer.compare(Buffer.from(a), Buffer.from(b)),
   );
   return `{${entries.map(([key, it]) => `${JSON.stringify(key)}: ${jsonbText(it)}`).join(', ')}}`;
 }
 
 function asInstant(value: unknown): Date | null {
-  if (typeof value === 'number' || /^\d{12,13}$/.test(String(value))) return new Date(Number(value));
+  if (typeof value === 'number' || /^\d{12,13}$/.test(String(value)))
+    return new Date(Number(value));
   const text = typeof value === 'string' ? value.trim() : '';
   if (!/^\d{4}-\d\d-\d\d(T\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:\d\d)?)?$/.test(text)) return null;
   return new Date(/T[\d:.]+$/.test(text) ? `${text}Z` : text);
@@ -50,9 +54,15 @@ export function expectedValue(sqlType: string, value: unknown): unknown {
     case 'double precision':
       return asNumber(value) === null ? null : Number(value) + 0;
     case 'boolean':
-      return typeof value === 'boolean' ? value : /^(true|false)$/i.test(text ?? '') ? text?.toLowerCase() === 'true' : null;
+      return typeof value === 'boolean'
+        ? value
+        : /^(true|false)$/i.test(text ?? '')
+          ? text?.toLowerCase() === 'true'
+          : null;
     case 'uuid':
-      return /^[\da-f]{8}-([\da-f]{4}-){3}[\da-f]{12}$/i.test(text ?? '') ? text?.toLowerCase() : null;
+      return /^[\da-f]{8}-([\da-f]{4}-){3}[\da-f]{12}$/i.test(text ?? '')
+        ? text?.toLowerCase()
+        : null;
     case 'timestamp with time zone':
       return asInstant(value);
     case 'date':
@@ -65,7 +75,9 @@ export function expectedValue(sqlType: string, value: unknown): unknown {
 export function valueAt(root: unknown, steps: readonly string[]): unknown {
   return steps.reduce((holder, key) => {
     const isObject = typeof holder === 'object' && holder !== null && !Array.isArray(holder);
-    return isObject && Object.hasOwn(holder, key) ? (holder as Record<string, unknown>)[key] : undefined;
+    return isObject && Object.hasOwn(holder, key)
+      ? (holder as Record<string, unknown>)[key]
+      : undefined;
   }, root);
 }
 
@@ -101,7 +113,9 @@ export function cellOf({ holders }: Row, path: readonly string[]): unknown {
 
 /** What each relation of a plan should hold. Of the plan it takes only paths, keys and SQL types. */
 export function expectedRows(relations, relation, documents: readonly unknown[]): object[] {
-  const arrayPaths = relations.flatMap(({ path }) => (path && relation.path && isPrefix(path, relation.path) ? [path] : []));
+  const arrayPaths = relations.flatMap(({ path }) =>
+    path && relation.path && isPrefix(path, relation.path) ? [path] : [],
+  );
   return documents.flatMap((document, at) =>
     rowsOf(document, arrayPaths).map((row) => {
       const positions = [...row.positions];

@@ -4,15 +4,12 @@
 // None can raise: each cast stands behind a test that proves it safe, as an exception block would
 // be slow and bar parallel scans. They are plpgsql because an inlined SQL function would extract
 // its argument once per mention. Patterns say [0-9], since \d follows the locale.
+// Variables name their type in full: a session compiles a function once, and live storage then runs
+// it with the owner's rights.
 
-import { columnTypes } from '../plan/column-types.js';
-import { ownSchema } from './quote.js';
-
-export interface Routine {
-  /** As `to_regprocedure` takes it. */
-  readonly signature: string;
-  readonly sql: string;
-}
+import { columnTypes } from '../../plan/column-types.js';
+import { ownSchema } from '../quote.js';
+import type { Routine } from './routine.js';
 
 export function readerName(name: string): string {
   return `${ownSchema}.${name}_v1`;
@@ -38,7 +35,7 @@ const parseNumber = reader(
   'numeric',
   `
 DECLARE
-  digits text COLLATE "C" := ${trimmed('raw')};
+  digits pg_catalog.text COLLATE pg_catalog."C" := ${trimmed('raw')};
 BEGIN
   RETURN CASE WHEN octet_length(digits) > 2000 THEN NULL
     WHEN digits ~ '^[+-]?([0-9]+[.]?[0-9]*|[.][0-9]+)([eE][+-]?0*[0-9]{1,4})?$'
@@ -77,8 +74,8 @@ const parseTime = reader(
   'timestamp',
   `
 DECLARE
-  raw text COLLATE "C";
-  part text[];
+  raw pg_catalog.text COLLATE pg_catalog."C";
+  part pg_catalog.text[];
   micros numeric;
   result timestamp;
   clock interval;
@@ -128,7 +125,7 @@ function timeReader(type: string, usual: string, general: string): Routine {
     type,
     `
 DECLARE
-  raw text COLLATE "C" := ${asText};
+  raw pg_catalog.text COLLATE pg_catalog."C" := ${asText};
 BEGIN
   RETURN CASE WHEN octet_length(raw) <= 35 AND raw ~ '^${usual}$'
     THEN raw::${type} ELSE ${general} END;
@@ -170,7 +167,7 @@ const scalarReaders = [
     'uuid',
     `
 DECLARE
-  raw text COLLATE "C" := ${asText};
+  raw pg_catalog.text COLLATE pg_catalog."C" := ${asText};
 BEGIN
   RETURN CASE WHEN raw LIKE '________-____-____-____-____________'
     AND raw ~ '^[0-9a-fA-F]+-[0-9a-fA-F]+-[0-9a-fA-F]+-[0-9a-fA-F]+-[0-9a-fA-F]+$'
@@ -183,7 +180,7 @@ END`,
     'text',
     `
 DECLARE
-  raw text := CASE WHEN jsonb_typeof(value) = 'string' THEN ${asText} END;
+  raw pg_catalog.text := CASE WHEN jsonb_typeof(value) = 'string' THEN ${asText} END;
   lng numeric := ${readerName('parse_number')}(split_part(raw, ',', 1));
   lat numeric := ${readerName('parse_number')}(substr(raw, strpos(raw, ',') + 1));
 BEGIN
@@ -233,8 +230,8 @@ const jsonToJsonb = reader(
   'jsonb',
   String.raw`
 DECLARE
-  raw text COLLATE "C" := document::text;
-  pieces text[] COLLATE "C";
+  raw pg_catalog.text COLLATE pg_catalog."C" := document::text;
+  pieces pg_catalog.text[] COLLATE pg_catalog."C";
 BEGIN
   IF octet_length(raw) > 32000000 THEN RETURN NULL; END IF;
   IF raw !~ E'\\\\u(0000|[dD][89a-fA-F])|[0-9][eE][+-]?[0-9]{4,}([]}, \t\n\r]|$)'
@@ -262,7 +259,7 @@ BEGIN
           AND (length(token[1]) > 6000 OR token[1] ~ '[eE][+-]?0*[1-9][0-9]{4}')
           THEN 'null' ELSE token[1] END, '' ORDER BY n)
         FROM regexp_matches(piece, '-?[0-9][-+.eE0-9]*|[^-0-9]+', 'g') WITH ORDINALITY t(token, n))
-      WHEN regexp_replace(piece, E'\\\\ud[89ab]..\\\\ud[c-f]..', '', 'gi')
+      WHEN strpos(piece, E'\\u') = 0 OR regexp_replace(piece, E'\\\\ud[89ab]..\\\\ud[c-f]..', '', 'gi')
         !~* E'\\\\u(0000|d[89a-f])' THEN '"' || piece || '"'
       WHEN following ~ E'^[ \t\n\r]*:' THEN E'"\\ufffd"'
       ELSE 'null' END, '' ORDER BY at)

@@ -1,0 +1,115 @@
+// Finds the stored values that a view reads as NULL. The view's own expressions decide, so this
+// can never disagree with it. The comparison is made with the parsed text of the document, since a
+// `json` column can hold values that never reach those expressions.
+
+import { columnTypes } from '../plan/column-types.js';
+import type { ColumnPlan, RelationPlan, ValueSource, ViewPlan } from '../plan/model.js';
+import { isRecord } from '../schema/json.js';
+import { identifier, qualified } from '../sql/quote.js';
+import { readerName } from '../sql/routines/readers.js';
+import { columnExpression, fromClause, storedValue } from '../sql/select.js';
+
+export type Steps = readonly (string | number)[];
+
+/** Something wrong at one place in one document. */
+export interface Fault {
+  readonly steps: Steps;
+  readonly value: unknown;
+  readonly reason: string;
+}
+
+export interface CheckedRow extends Record<string, string | null> {
+  key: string;
+  document: string;
+  nulls: string;
+}
+
+type ValueColumn = ColumnPlan & { readonly source: ValueSource };
+
+/** For one row of a view: its array positions, and for each column what of it is NULL. */
+type Nulls = [positions: number[], cells: (null | string | number[])[]];
+
+function valueColumns({ columns, arrays }: RelationPlan): ValueColumn[] {
+  return columns.filter(
+    (column): column is ValueColumn =>
+      column.source.kind === 'value' &&
+      column.source.level === arrays.length &&
+      !column.source.part,
+  );
+}
+
+function nullsQuery(plan: ViewPlan, relation: RelationPlan): string {
+  const positions = relation.columns
+    .filter(({ source }) => source.kind === 'position')
+    .map((column) => columnExpression(plan, column));
+  const cells = valueColumns(relation).map((column) => {
+    const value = columnExpression(plan, column);
+    const elements = column.source.isList ? `ELSE to_json(array_positions(${value}, NULL))` : '';
+    const stored = `coalesce((${storedValue(plan, column.source)})::text, '')`;
+    return `CASE WHEN (${value}) IS NULL THEN to_json(${stored}) ${elements} END`;
+  });
+  return `(SELECT json_agg(json_build_array(ARRAY[${positions}]::integer[], ARRAY[${cells}]::json[]))
+    ${fromClause(plan, relation, '(SELECT) AS "one row"')})`;
+}
+
+/** A `CheckedRow` for each document of the view. */
+export function checkQuery(plan: ViewPlan): string {
+  const { table, document, filter } = plan;
+  const keys = table.primaryKey.map(({ name, key, sqlType, readsAs }) => {
+    const mayNotFit = /^(bigint|numeric)/.test(sqlType) && readsAs !== 'number';
+    return `${identifier(name)}${mayNotFit ? '::text' : ''} AS ${identifier(key)}`;
+  });
+  const stored = identifier(document.name);
+  const parsed = document.sqlType === 'json' ? `${readerName('to_jsonb')}(${stored})` : stored;
+  const inner = {
+    ...plan,
+    filter: undefined,
+    document: { ...document, name: 'parsed', sqlType: 'jsonb' },
+  };
+  return `SELECT key, document, to_json(ARRAY[${plan.relations.map((it) => nullsQuery(inner, it))}])::text AS nulls
+    FROM (
+      SELECT (SELECT to_json(k.*)::text FROM (SELECT ${keys.join() || 'ctid::text'}) k) AS key,
+        ${stored}::text AS document, ${parsed} AS parsed
+      FROM ${qualified(table)} WHERE ${stored} IS NOT NULL AND (${filter?.sql ?? true}) OFFSET 0
+    ) ${identifier(table.name)}`;
+}
+
+export function valueAt(document: unknown, steps: Steps): unknown {
+  return steps.reduce<unknown>((holder, step) => {
+    const fits = typeof step === 'number' ? Array.isArray(holder) : isRecord(holder);
+    const members = holder as Record<string, unknown>;
+    return fits && Object.hasOwn(members, step) ? members[step] : undefined;
+  }, document);
+}
+
+function faultOf(document: unknown, steps: Steps, expected: string, stored = ''): Fault[] {
+  const value = valueAt(document, steps);
+  if (value === undefined || value === null) return [];
+  const isRounded =
+    typeof value === 'number' && (value === 0 || Math.abs(value) > Number.MAX_SAFE_INTEGER);
+  const cause = ['', 'null'].includes(stored) ? 'Postgres cannot parse it' : `not ${expected}`;
+  const exact = isRounded && /^-?\d/.test(stored) ? stored : value;
+  return [{ steps, value: exact, reason: `reads as NULL: ${cause}` }];
+}
+
+/** Returns a function that lists the unreadable values of a row of `checkQuery`. */
+export function unreadableFinder(plan: ViewPlan): (document: unknown, nulls: string) => Fault[] {
+  const relations = plan.relations.map((it) => ({ arrays: it.arrays, columns: valueColumns(it) }));
+  return (document, nulls) => {
+    const found: (Nulls[] | null)[] = JSON.parse(nulls);
+    return relations.flatMap(({ arrays, columns }, at) =>
+      (found[at] ?? []).flatMap(([positions, cells]) => {
+        const element = arrays.flatMap((steps, level) => [...steps, positions[level] as number]);
+        return cells.flatMap((cell, position) => {
+          if (cell === null) return [];
+          const { source } = columns[position] as ValueColumn;
+          const steps = [...element, ...source.steps];
+          const expected = source.type ? columnTypes[source.type].reads : 'JSON';
+          return typeof cell === 'string'
+            ? faultOf(document, steps, source.isList ? 'an array' : expected, cell)
+            : cell.flatMap((n) => faultOf(document, [...steps, n - 1], expected, 'an element'));
+        });
+      }),
+    );
+  };
+}

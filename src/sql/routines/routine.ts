@@ -1,0 +1,26 @@
+import { ownSchema } from '../quote.js';
+
+export interface Routine {
+  /** As `to_regprocedure` takes it. */
+  readonly signature: string;
+  readonly sql: string;
+}
+
+/** `head` starts with FUNCTION or PROCEDURE, and a name that is put in our schema. */
+export function routine(head: string, body: string): Routine {
+  const [, name, parameters = ''] = /^\w+ (\w+)\((.*?)\)/s.exec(head) ?? [];
+  const types = parameters.split(',').map((it) => it.trim().split(' ')[1] ?? '');
+  return {
+    signature: `${ownSchema}.${name}(${types.join(', ')})`,
+    sql: `CREATE OR REPLACE ${head.replace(' ', ` ${ownSchema}.`)} AS $body$${body}\n$body$`,
+  };
+}
+
+// A filter's dates must mean the same whoever creates the view.
+export const fixedSettings =
+  "SET TimeZone = 'UTC' SET DateStyle = 'ISO, YMD' SET IntervalStyle = 'postgres'";
+
+/** Names then print with their schema, and no user's object can stand in for a built-in. */
+export const fixedPath = 'SET search_path = pg_catalog, pg_temp';
+
+export const relationNamed = "to_regclass(format('%I.%I', in_schema, named))";
