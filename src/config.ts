@@ -84,7 +84,10 @@ export function jsonView<const TOptions extends JsonViewOptions>(
  * Types the default export of jsonalchemy.config.ts.
  *
  * @example
- * export default defineConfig({ out: './src/db/generated', views: [myView] });
+ * export default defineConfig({
+ *   out: './src/db/generated',
+ *   views: [jsonView('my_view', { column: forms.data, schema: './form.json' })],
+ * });
  */
 export function defineConfig(config: JsonAlchemyConfig): JsonAlchemyConfig {
   return config;

@@ -5,10 +5,26 @@ import { integer, jsonb, pgTable, primaryKey, text, uuid } from 'drizzle-orm/pg-
 import { describe, expect, test } from 'vitest';
 import { dropJsonView, refreshJsonView } from '../src/index.js';
 import { identitiesOf, until } from './support/database.js';
-import { forms, formsDatabase, formsOf, int, object, str, testDatabase } from './support/fixtures.js';
-import { createTwins, expectTwinsEqual, liveParts, order, orderSchema, orderSql } from './support/live.js';
+import {
+  forms,
+  formsDatabase,
+  formsOf,
+  int,
+  object,
+  str,
+  testDatabase,
+} from './support/fixtures.js';
+import {
+  createTwins,
+  expectTwinsEqual,
+  liveParts,
+  order,
+  orderSchema,
+  orderSql,
+} from './support/live.js';
 
-const series = (from, to) => `SELECT n, 1 + n % 2, ${orderSql('n')} FROM generate_series(${from}, ${to}) n`;
+const series = (from, to) =>
+  `SELECT n, 1 + n % 2, ${orderSql('n')} FROM generate_series(${from}, ${to}) n`;
 const columns = 'forms (id, type_id, data)';
 
 /** Each with the number of rows that the view then has. */
@@ -22,25 +38,46 @@ const writes = [
   ['UPDATE forms SET id = id + 100 WHERE id > 16', 10],
   ['UPDATE forms SET type_id = 3 - type_id WHERE id <= 3', 11],
   ['DELETE FROM forms WHERE id BETWEEN 9 AND 12', 9],
-  [`INSERT INTO ${columns} ${series(13, 30)} ON CONFLICT ON CONSTRAINT forms_pkey DO UPDATE SET data = '{"n": 0}'`, 16],
+  [
+    `INSERT INTO ${columns} ${series(13, 30)} ON CONFLICT ON CONSTRAINT forms_pkey DO UPDATE SET data = '{"n": 0}'`,
+    16,
+  ],
   [
     `MERGE INTO forms USING generate_series(25, 34) n ON id = n
       WHEN MATCHED AND n = 26 THEN DELETE WHEN MATCHED THEN UPDATE SET data = ${orderSql('-n')}
       WHEN NOT MATCHED THEN INSERT (id, type_id, data) VALUES (n, 1, ${orderSql('n')})`,
     19,
   ],
-  [`WITH gone AS (DELETE FROM forms WHERE id = 14 RETURNING *) INSERT INTO ${columns} SELECT id, 1, '{"n": 5}' FROM gone`, 19],
+  [
+    `WITH gone AS (DELETE FROM forms WHERE id = 14 RETURNING *) INSERT INTO ${columns} SELECT id, 1, '{"n": 5}' FROM gone`,
+    19,
+  ],
   ['BEGIN; DELETE FROM forms; ROLLBACK', 19],
-  ['BEGIN; SAVEPOINT s; TRUNCATE forms; ROLLBACK TO s; DELETE FROM forms WHERE id = 16; COMMIT', 18],
-  [`BEGIN ISOLATION LEVEL REPEATABLE READ; UPDATE forms SET data = ${orderSql('id')};
-    DELETE FROM forms WHERE id = 18; INSERT INTO ${columns} ${series(40, 41)}; COMMIT`, 18],
+  [
+    'BEGIN; SAVEPOINT s; TRUNCATE forms; ROLLBACK TO s; DELETE FROM forms WHERE id = 16; COMMIT',
+    18,
+  ],
+  [
+    `BEGIN ISOLATION LEVEL REPEATABLE READ; UPDATE forms SET data = ${orderSql('id')};
+    DELETE FROM forms WHERE id = 18; INSERT INTO ${columns} ${series(40, 41)}; COMMIT`,
+    18,
+  ],
   ['UPDATE forms SET owner_id = 1 WHERE id < 25; DELETE FROM owners', 9],
   ['TRUNCATE forms', 0],
 ];
 
-const fields = { id: integer('id'), typeId: integer('type_id'), data: jsonb('data'), label: text('label') };
-const keyed = (...keys) => pgTable('forms', fields, (t) => [primaryKey({ columns: keys.map((key) => t[key]) })]);
-const createTable = (key, rest = '') => `CREATE TABLE owners (id integer PRIMARY KEY); INSERT INTO owners VALUES (1);
+const fields = {
+  id: integer('id'),
+  typeId: integer('type_id'),
+  data: jsonb('data'),
+  label: text('label'),
+};
+const keyed = (...keys) =>
+  pgTable('forms', fields, (t) => [primaryKey({ columns: keys.map((key) => t[key]) })]);
+const createTable = (
+  key,
+  rest = '',
+) => `CREATE TABLE owners (id integer PRIMARY KEY); INSERT INTO owners VALUES (1);
   CREATE TABLE forms (id integer, type_id integer, data jsonb, label text,
     owner_id integer REFERENCES owners ON DELETE CASCADE, PRIMARY KEY (${key})) ${rest}`;
 const byRange = createTable(
@@ -73,7 +110,10 @@ describe('a live view equals the plain view after every kind of write', () => {
       expect([statement, await expectTwinsEqual(database, 'v')]).toEqual([statement, count]);
     }
     const copy = await database.client.unsafe(`COPY ${columns} FROM STDIN`).writable();
-    await pipeline(Readable.from([1, 2, 20].map((n) => `${n}\t1\t${JSON.stringify(order(n))}\n`)), copy);
+    await pipeline(
+      Readable.from([1, 2, 20].map((n) => `${n}\t1\t${JSON.stringify(order(n))}\n`)),
+      copy,
+    );
     expect(await expectTwinsEqual(database, 'v')).toBe(3);
   });
 
@@ -85,7 +125,10 @@ describe('a live view equals the plain view after every kind of write', () => {
       ['UPDATE high SET id = id + 101', 10],
       ['DELETE FROM low WHERE id = 2', 9],
       ['TRUNCATE low', 5],
-      [`CREATE TABLE late PARTITION OF forms FOR VALUES FROM (1000) TO (2000); INSERT INTO late ${series(1000, 1003)}`, 7],
+      [
+        `CREATE TABLE late PARTITION OF forms FOR VALUES FROM (1000) TO (2000); INSERT INTO late ${series(1000, 1003)}`,
+        7,
+      ],
       ['TRUNCATE high', 2],
     ]) {
       await database.query(statement);
@@ -96,11 +139,16 @@ describe('a live view equals the plain view after every kind of write', () => {
   test('when the filter reads the document, and when there is none', async () => {
     const database = await formsDatabase('json');
     const { data } = formsOf('json');
-    await createTwins(database.db, 'v', { column: data, where: sql`${data} ->> 'note' = 'note 2'` });
+    await createTwins(database.db, 'v', {
+      column: data,
+      where: sql`${data} ->> 'note' = 'note 2'`,
+    });
     await createTwins(database.db, 'w', { column: data, where: undefined });
     for (const n of [1, 2, 2]) await database.insert(order(n));
     await database.query(`UPDATE forms SET data = '${JSON.stringify(order(4))}' WHERE id = 2`);
-    expect([await expectTwinsEqual(database, 'v'), await expectTwinsEqual(database, 'w')]).toEqual([1, 3]);
+    expect([await expectTwinsEqual(database, 'v'), await expectTwinsEqual(database, 'w')]).toEqual([
+      1, 3,
+    ]);
   });
 
   test("when the user's own trigger writes the row again", async () => {
@@ -113,13 +161,25 @@ describe('a live view equals the plain view after every kind of write', () => {
   });
 
   test('with keys and names that need quoting', async () => {
-    const table = pgTable('100% "odd"', { key: uuid("k'%s").primaryKey(), kind: text('$1 %I'), doc: jsonb('d;--$body$') });
+    const table = pgTable('100% "odd";', {
+      key: uuid("k'%s").primaryKey(),
+      kind: text('$1 %I'),
+      doc: jsonb('d;--$body$'),
+    });
     const database = await testDatabase();
-    await database.query(`CREATE TABLE "100% ""odd""" ("k'%s" uuid PRIMARY KEY, "$1 %I" text, "d;--$body$" jsonb)`);
+    await database.query(
+      `CREATE TABLE "100% ""odd"";" ("k'%s" uuid PRIMARY KEY, "$1 %I" text, "d;--$body$" jsonb)`,
+    );
     const kind = "it's 100%s \\ $template$";
-    const options = { column: table.doc, where: eq(table.kind, kind), schema: object({ '%1$s"\'': int }) };
+    const options = {
+      column: table.doc,
+      where: eq(table.kind, kind),
+      schema: object({ '%1$s"\'': int }),
+    };
     const { view } = await createTwins(database.db, 'v', options, { concurrently: true });
-    await database.db.insert(table).values({ key: crypto.randomUUID(), kind, doc: { '%1$s"\'': 1 } });
+    await database.db
+      .insert(table)
+      .values({ key: crypto.randomUUID(), kind, doc: { '%1$s"\'': 1 } });
     await database.db.update(table).set({ doc: { '%1$s"\'': 2 } });
     expect(await expectTwinsEqual(database, 'v', [''])).toBe(1);
     expect(Object.values((await database.db.select().from(view))[0])[1]).toBe(2);
@@ -154,7 +214,10 @@ test('B-tree columns of main and array views are read from the index alone', asy
   const database = await formsDatabase();
   await database.query(`INSERT INTO ${columns} ${series(1, 6000)}`);
   const { view, arrays } = await createTwins(database.db, 'v');
-  for (const [relation, column] of [[view, view.n], [arrays.lines, arrays.lines.linesQty]]) {
+  for (const [relation, column] of [
+    [view, view.n],
+    [arrays.lines, arrays.lines.linesQty],
+  ]) {
     const query = database.db.select({ column }).from(relation).where(gt(column, 5900));
     let plan = '';
     // Vacuum marks pages only once no older snapshot is open anywhere on the server.
@@ -170,9 +233,15 @@ test('B-tree columns of main and array views are read from the index alone', asy
 test('tenants share one set of triggers, and dropping the last view leaves nothing', async () => {
   const database = await formsDatabase();
   const tenants = [1, 2, 3];
-  for (const id of tenants) await createTwins(database.db, `t${id}`, { where: eq(forms.typeId, id) });
-  await createTwins(database.db, 'big', { where: and(eq(forms.typeId, 1), gt(forms.id, 1)), include: false });
-  expect(await database.column('SELECT count(*)::integer FROM pg_trigger WHERE NOT tgisinternal')).toEqual([4]);
+  for (const id of tenants)
+    await createTwins(database.db, `t${id}`, { where: eq(forms.typeId, id) });
+  await createTwins(database.db, 'big', {
+    where: and(eq(forms.typeId, 1), gt(forms.id, 1)),
+    include: false,
+  });
+  expect(
+    await database.column('SELECT count(*)::integer FROM pg_trigger WHERE NOT tgisinternal'),
+  ).toEqual([4]);
   for (const n of [1, 2, 3, 4, 5]) await database.insert(order(n), 1 + (n % 2));
   await dropJsonView(database.db, 't1');
   await database.query('UPDATE forms SET type_id = 3 WHERE id = 1');
@@ -204,7 +273,9 @@ test('a role that may only insert can write, and gains nothing else', async () =
   await database.query(`ALTER DEFAULT PRIVILEGES GRANT ALL ON TABLES TO ${writer.name};
     ALTER DEFAULT PRIVILEGES GRANT ALL ON FUNCTIONS TO ${writer.name}`);
   await createTwins(database.db, 'v');
-  await database.query(`GRANT INSERT ON forms TO ${writer.name}; GRANT SELECT ON v, forms TO ${reader.name}`);
+  await database.query(
+    `GRANT INSERT ON forms TO ${writer.name}; GRANT SELECT ON v, forms TO ${reader.name}`,
+  );
   await writer.query(`INSERT INTO ${columns} ${series(1, 4)}`);
   expect(await reader.column('SELECT "data.n" FROM v ORDER BY 1')).toEqual(['2', '4']);
 
@@ -217,7 +288,9 @@ test('a role that may only insert can write, and gains nothing else', async () =
     `SELECT jsonalchemy.${table}_sync('TRUNCATE', NULL)`,
     `CALL jsonalchemy.remove_v1('jsonalchemy.${table}')`,
   ]) {
-    await expect(writer.query(statement), statement).rejects.toThrow(/permission denied|must be owner|cannot drop/);
+    await expect(writer.query(statement), statement).rejects.toThrow(
+      /permission denied|must be owner|cannot drop/,
+    );
   }
   await expect(database.query('DELETE FROM v')).rejects.toThrow('cannot delete from view');
 });
@@ -225,8 +298,11 @@ test('a role that may only insert can write, and gains nothing else', async () =
 test('refresh repairs what triggers cannot see', async () => {
   const database = await twinsOn(byRange, keyed('id'));
   for (const [statement, count] of [
-    [`SET session_replication_role = replica; INSERT INTO forms ${series(20, 23)};
-      UPDATE forms SET data = '{}' WHERE id = 2; DELETE FROM forms WHERE id = 4; RESET session_replication_role`, 6],
+    [
+      `SET session_replication_role = replica; INSERT INTO forms ${series(20, 23)};
+      UPDATE forms SET data = '{}' WHERE id = 2; DELETE FROM forms WHERE id = 4; RESET session_replication_role`,
+      6,
+    ],
     ['ALTER TABLE forms DETACH PARTITION low', 2],
     [`ALTER TABLE forms DISABLE TRIGGER USER; INSERT INTO forms ${series(30, 31)}`, 3],
   ]) {
@@ -243,27 +319,49 @@ test('refresh repairs what triggers cannot see', async () => {
 
 test('the widest view that is accepted takes its widest row', async () => {
   const database = await formsDatabase();
-  const schemaOf = (count) => object(Object.fromEntries(Array.from({ length: count }, (_, at) => [`p${at}`, str])));
+  const schemaOf = (count) =>
+    object(Object.fromEntries(Array.from({ length: count }, (_, at) => [`p${at}`, str])));
   const options = { storage: 'live', indexes: false };
-  await expect(database.create('v', schemaOf(337), options)).rejects.toThrow('Postgres stores at most');
+  await expect(database.create('v', schemaOf(337), options)).rejects.toThrow(
+    'Postgres stores at most',
+  );
   await database.create('v', schemaOf(336), options);
   for (const length of [20, 23, 24, 3000]) {
-    const text = () => Buffer.from(crypto.getRandomValues(new Uint8Array(length))).toString('base64').slice(0, length);
-    await database.insert(Object.fromEntries(Object.keys(schemaOf(336).properties).map((key) => [key, text()])));
+    const text = () =>
+      Buffer.from(crypto.getRandomValues(new Uint8Array(length)))
+        .toString('base64')
+        .slice(0, length);
+    await database.insert(
+      Object.fromEntries(Object.keys(schemaOf(336).properties).map((key) => [key, text()])),
+    );
   }
-  expect(await database.column('SELECT length("data.p335") FROM v ORDER BY 1')).toEqual([20, 23, 24, 3000]);
+  expect(await database.column('SELECT length("data.p335") FROM v ORDER BY 1')).toEqual([
+    20, 23, 24, 3000,
+  ]);
 });
 
 test.each([
   ['no primary key', 'ALTER TABLE forms DROP CONSTRAINT forms_pkey', {}, 'needs the primary key'],
   ['heirs', 'CREATE TABLE heir () INHERITS (forms)', {}, 'other tables inherit'],
   ['row-level security', 'ALTER TABLE forms ENABLE ROW LEVEL SECURITY', {}, 'bypassRowSecurity'],
-  ['a filter on the clock', 'SELECT', { where: sql`now() > '2020-01-01'` }, 'no write for a trigger'],
-  ['a filter on a setting', 'SELECT', { where: sql`to_char(${forms.id}, '9') = '1'` }, 'nothing but the row'],
+  [
+    'a filter on the clock',
+    'SELECT',
+    { where: sql`now() > '2020-01-01'` },
+    'no write for a trigger',
+  ],
+  [
+    'a filter on a setting',
+    'SELECT',
+    { where: sql`to_char(${forms.id}, '9') = '1'` },
+    'nothing but the row',
+  ],
 ])('a table with %s is refused, and nothing is left', async (_, ddl, options, message) => {
   const database = await formsDatabase();
   await database.query(ddl);
-  await expect(database.create('v', orderSchema, { storage: 'live', ...options })).rejects.toThrow(message);
+  await expect(database.create('v', orderSchema, { storage: 'live', ...options })).rejects.toThrow(
+    message,
+  );
   expect(await liveParts(database)).toEqual([]);
 });
 
@@ -273,7 +371,14 @@ test('a concurrent backfill waits for a held row, while other writes go on', asy
   const holder = database.connect({ max: 1 });
   await holder.query('BEGIN; SELECT FROM forms WHERE id = 2900 FOR UPDATE');
   const creating = createTwins(database.db, 'v', {}, { concurrently: true });
-  await until(async () => (await database.query(`SELECT FROM pg_stat_activity WHERE datname = current_database() AND wait_event = 'transactionid'`)).length > 0);
+  await until(
+    async () =>
+      (
+        await database.query(
+          `SELECT FROM pg_stat_activity WHERE datname = current_database() AND wait_event = 'transactionid'`,
+        )
+      ).length > 0,
+  );
   await database.query(`UPDATE forms SET data = '{"n": -1}' WHERE id IN (2, 2898, 2902);
     DELETE FROM forms WHERE id IN (4, 2904); INSERT INTO ${columns} ${series(5000, 5001)}`);
   await holder.query(`UPDATE forms SET data = '{"n": -2}' WHERE id = 2900; COMMIT`);

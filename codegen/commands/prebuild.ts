@@ -5,7 +5,7 @@ import { type Database, run } from '../../src/database/session.js';
 import type { PlannedView } from '../../src/plan/plan.js';
 import { changesBetween } from '../../src/sql/changes.js';
 import { codegenOwner, type DbObject, objectsOf } from '../../src/sql/objects.js';
-import { literal, qualified } from '../../src/sql/quote.js';
+import { regclassLiteral } from '../../src/sql/quote.js';
 import { assertGeneratedIsCurrent } from '../fingerprint.js';
 import { type ConnectionOptions, withDatabase } from '../load/connection.js';
 import { loadProject } from '../load/project.js';
@@ -24,7 +24,7 @@ async function onExistingTables(
 ): Promise<PlannedView[]> {
   const kept: PlannedView[] = [];
   for (const view of views) {
-    const query = `SELECT 1 WHERE to_regclass(${literal(qualified(view.plan.table))}) IS NOT NULL`;
+    const query = `SELECT 1 WHERE to_regclass(${regclassLiteral(view.plan.table)}) IS NOT NULL`;
     if ((await run(db, query, reading)).length > 0) kept.push(view);
   }
   return kept;

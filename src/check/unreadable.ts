@@ -6,7 +6,7 @@ import { columnTypes } from '../plan/column-types.js';
 import type { ColumnPlan, RelationPlan, ValueSource, ViewPlan } from '../plan/model.js';
 import { isRecord } from '../schema/json.js';
 import { identifier, qualified } from '../sql/quote.js';
-import { readerName } from '../sql/routines/readers.js';
+import { readerName } from '../sql/routines/reader.js';
 import { columnExpression, fromClause, storedValue } from '../sql/select.js';
 
 export type Steps = readonly (string | number)[];
@@ -48,8 +48,8 @@ function nullsQuery(plan: ViewPlan, relation: RelationPlan): string {
     const stored = `coalesce((${storedValue(plan, column.source)})::text, '')`;
     return `CASE WHEN (${value}) IS NULL THEN to_json(${stored}) ${elements} END`;
   });
-  return `(SELECT json_agg(json_build_array(ARRAY[${positions}]::integer[], ARRAY[${cells}]::json[]))
-    ${fromClause(plan, relation, '(SELECT) AS "one row"')})`;
+  return `to_json(ARRAY(SELECT json_build_array(ARRAY[${positions}]::integer[], ARRAY[${cells}]::json[])
+    ${fromClause(plan, relation, '(SELECT) AS "one row"')}))`;
 }
 
 /** A `CheckedRow` for each document of the view. */
@@ -96,7 +96,7 @@ function faultOf(document: unknown, steps: Steps, expected: string, stored = '')
 export function unreadableFinder(plan: ViewPlan): (document: unknown, nulls: string) => Fault[] {
   const relations = plan.relations.map((it) => ({ arrays: it.arrays, columns: valueColumns(it) }));
   return (document, nulls) => {
-    const found: (Nulls[] | null)[] = JSON.parse(nulls);
+    const found: Nulls[][] = JSON.parse(nulls);
     return relations.flatMap(({ arrays, columns }, at) =>
       (found[at] ?? []).flatMap(([positions, cells]) => {
         const element = arrays.flatMap((steps, level) => [...steps, positions[level] as number]);

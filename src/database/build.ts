@@ -13,6 +13,8 @@ import {
   ownSchema,
   type QualifiedName,
   qualified,
+  regclassLiteral,
+  regclassText,
 } from '../sql/quote.js';
 import { hashOf } from '../text.js';
 import { changeAtomically, describeObject, retryingDeadlocks } from './apply.js';
@@ -46,7 +48,7 @@ const turns = new Map<string, Promise<unknown>>();
 export function inTurn<T>(db: Database, table: QualifiedName, work: () => Promise<T>): Promise<T> {
   const key = qualified(table);
   const isBuilding = `SELECT 1 FROM pg_stat_progress_create_index p JOIN pg_class c ON c.oid = index_relid
-    WHERE datname = current_database() AND relid = to_regclass(${literal(key)})
+    WHERE datname = current_database() AND relid = to_regclass(${regclassLiteral(table)})
       AND starts_with(relname, '${scratchPrefix}')`;
   const turn = (turns.get(key) ?? Promise.resolve()).then(async () => {
     while ((await run(db, isBuilding, reading)).length > 0)
@@ -82,7 +84,7 @@ export async function sweepScratch(
 }
 
 async function assertNotPartitioned(db: Database, table: QualifiedName): Promise<void> {
-  const query = `SELECT 1 FROM pg_partitioned_table WHERE partrelid = to_regclass(${literal(qualified(table))})`;
+  const query = `SELECT 1 FROM pg_partitioned_table WHERE partrelid = to_regclass(${regclassLiteral(table)})`;
   if ((await run(db, query, reading)).length === 0) return;
   throw new JsonAlchemyError(
     `Postgres cannot build an index concurrently on the partitioned table ${displayName(table)}. ` +
@@ -105,7 +107,7 @@ async function buildIndex(db: Database, index: IndexObject, owner: string): Prom
       doing,
     );
   });
-  const args = [qualified(index), owner, index.hash].map(literal).join(', ');
+  const args = [regclassText(index), owner, index.hash].map(literal).join(', ');
   return [
     dropStatement(index, owner),
     `ALTER INDEX ${qualified(scratch)} RENAME TO ${identifier(index.name)}`,

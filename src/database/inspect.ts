@@ -8,7 +8,7 @@ import {
   literal,
   ownSchema,
   type QualifiedName,
-  qualified,
+  regclassLiteral,
 } from '../sql/quote.js';
 import { kindOf, markOf, markPrefix, partOwner } from '../sql/routines/marks.js';
 import { suspendedTable } from '../sql/routines/suspension.js';
@@ -41,7 +41,7 @@ export const reading = 'read the catalog';
 
 /** A query for the OIDs of these relations. */
 export function oidsOf(objects: readonly QualifiedName[]): string {
-  const names = objects.map((object) => literal(qualified(object)));
+  const names = objects.map((object) => regclassLiteral(object));
   return `SELECT to_regclass(name)::oid FROM unnest(ARRAY[${names.join(', ')}]::text[]) name`;
 }
 

@@ -2,7 +2,7 @@
 
 import { livePrefix } from '../sql/live.js';
 import type { DbObject } from '../sql/objects.js';
-import { literal, ownSchema, type QualifiedName, qualified } from '../sql/quote.js';
+import { literal, ownSchema, type QualifiedName, regclassLiteral } from '../sql/quote.js';
 import { markOf, noteOf } from '../sql/routines/marks.js';
 import { changeAtomically } from './apply.js';
 import { reading } from './inspect.js';
@@ -57,7 +57,7 @@ export async function fillBesideWriters(
 ): Promise<string[]> {
   const doing = `fill the live tables of the view "${table.view}"`;
   const [recipe, by] = [table.create, owner].map(literal);
-  const findOid = `SELECT to_regclass(${literal(qualified(table))})::oid::text AS oid`;
+  const findOid = `SELECT to_regclass(${regclassLiteral(table)})::oid::text AS oid`;
   const oid = await changeAtomically(
     db,
     async (tx) => {
@@ -90,7 +90,7 @@ export async function findLiveFault(
     `SELECT CASE WHEN unit IS NULL THEN 'its live table is missing'
       ELSE coalesce(${ownSchema}.live_fault_v1(unit),
         'rows that differ from the table: ' || nullif(${ownSchema}.live_drift_v1(unit), 0)) END AS fault
-    FROM to_regclass(${literal(qualified(main))}) unit`,
+    FROM to_regclass(${regclassLiteral(main)}) unit`,
     'compare the live tables with their source',
   );
   return row?.fault ?? undefined;
@@ -103,7 +103,7 @@ export async function repairLive(db: Database, main: QualifiedName, view: string
     const [row] = await run<{ arguments: string }>(
       tx,
       `SELECT format('%L, %L, %L', ${noteOf('c.oid')}, mark[2], mark[3]) AS arguments
-      FROM pg_class c, ${markOf('c')} mark WHERE c.oid = ${literal(qualified(main))}::regclass`,
+      FROM pg_class c, ${markOf('c')} mark WHERE c.oid = ${regclassLiteral(main)}::regclass`,
       doing,
     );
     await run(tx, `CALL ${ownSchema}.build_live_v1(${row?.arguments}, true)`, doing);

@@ -32,10 +32,12 @@ import type { ColumnPlan, RelationPlan, TableColumn, ViewPlan } from '../plan/mo
 import type { ArrayColumns, MainColumns } from './row-types.js';
 
 type Builders = Record<string, Builder<unknown>>;
+/** Its name differs between the Drizzle lines. */
+type AnyBuilder = Parameters<typeof pgView>[1][string];
 type ViewOf<TColumns> = ReturnType<
   ManualViewBuilder<
     string,
-    { [Key in keyof TColumns]: Extract<TColumns[Key], Builder<unknown>> }
+    { [Key in keyof TColumns]: Extract<TColumns[Key], AnyBuilder> }
   >['existing']
 >;
 

@@ -3,7 +3,14 @@
 import type { RelationPlan, ViewPlan } from '../plan/model.js';
 import { hashOf } from '../text.js';
 import { copyIndexes, createIndex, typesRead } from './indexes.js';
-import { identifier, literal, ownSchema, type QualifiedName, qualified } from './quote.js';
+import {
+  identifier,
+  ownSchema,
+  type QualifiedName,
+  qualified,
+  regclassLiteral,
+  regclassText,
+} from './quote.js';
 import { selectStatement } from './select.js';
 
 export function isLive({ relations: [main] }: ViewPlan): boolean {
@@ -59,7 +66,7 @@ export function liveRecipe(plan: ViewPlan, owner: string): string {
     };
   });
   const recipe = {
-    source: qualified(table),
+    source: regclassText(table),
     key: table.primaryKey.map(({ name }) => name),
     where: filter && `WHERE ${filter.sql}`,
     whereByKey: whereByKey(plan),
@@ -78,6 +85,6 @@ export function liveRecipe(plan: ViewPlan, owner: string): string {
 export function liveQuery(plan: ViewPlan, live: QualifiedName): string {
   const rows = `SELECT * FROM (SELECT * FROM ${qualified(live)}) live`;
   if (!plan.securityInvoker) return rows;
-  const source = literal(qualified(plan.table));
+  const source = regclassLiteral(plan.table);
   return `${rows}\nWHERE ${ownSchema}.require_select_v1(${source}, ${plan.bypassRowSecurity})`;
 }

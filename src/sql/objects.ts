@@ -13,7 +13,7 @@ import {
   typesRead,
 } from './indexes.js';
 import { isLive, liveHash, liveQuery, liveRecipe, liveTables } from './live.js';
-import { keyOfName, literal, ownSchema, type QualifiedName, qualified } from './quote.js';
+import { keyOfName, ownSchema, type QualifiedName, qualified, regclassLiteral } from './quote.js';
 import { selectStatement } from './select.js';
 
 /** A table is a main live table, with all its parts. */
@@ -47,7 +47,7 @@ export function runtimeOwner(viewName: string): string {
 }
 
 export function callOf(procedure: string, ...relations: QualifiedName[]): string {
-  return `CALL ${ownSchema}.${procedure}_v1(${relations.map((it) => literal(qualified(it))).join(', ')})`;
+  return `CALL ${ownSchema}.${procedure}_v1(${relations.map((it) => regclassLiteral(it)).join(', ')})`;
 }
 
 function typeGuards(columns: readonly ColumnPlan[]): string[] {

@@ -30,6 +30,15 @@ export function qualified({ schema, name }: QualifiedName): string {
   return `${identifier(schema)}.${identifier(name)}`;
 }
 
+/** A name as `regclass` reads it from text, where the U& form of `identifier` is not allowed. */
+export function regclassText({ schema, name }: QualifiedName): string {
+  return [schema, name].map((it) => `"${it.replaceAll('"', '""')}"`).join('.');
+}
+
+export function regclassLiteral(name: QualifiedName): string {
+  return literal(regclassText(name));
+}
+
 /** Quotes SQL inside SQL, with a tag that the text does not contain. */
 export function dollarQuoted(text: string): string {
   let tag = '$sql$';

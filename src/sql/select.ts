@@ -1,7 +1,8 @@
 import { columnTypes } from '../plan/column-types.js';
 import type { ColumnPlan, RelationPlan, ValueSource, ViewPlan } from '../plan/model.js';
 import { identifier, literal, qualified } from './quote.js';
-import { readerName, readScalar } from './routines/readers.js';
+import { readerName } from './routines/reader.js';
+import { readScalar } from './routines/readers.js';
 
 // `->` with a text key, since `#>` would also take "0" for the first element of an array.
 function descend(root: string, steps: readonly string[]): string {

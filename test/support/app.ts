@@ -117,12 +117,12 @@ export class App {
     return start(process.execPath, [script, ...args], { cwd: this.folder, env });
   }
 
+  get cliScript() {
+    return join(this.folder, '../node_modules/drizzle-jsonalchemy/dist/codegen/cli.js');
+  }
+
   cli(args, env = {}) {
-    return this.node(
-      join(this.folder, '../node_modules/drizzle-jsonalchemy/dist/codegen/cli.js'),
-      args,
-      env,
-    );
+    return this.node(this.cliScript, args, env);
   }
 
   get kitScript() {

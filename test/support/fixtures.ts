@@ -32,9 +32,13 @@ export function readCases(name) {
 }
 
 /** An empty database for the length of this test. */
-export async function testDatabase(options = {}, serverUrl = inject('serverUrl')) {
+export async function testDatabase(
+  options = {},
+  serverUrl = inject('serverUrl'),
+  atEnd = onTestFinished,
+) {
   const database = await createDatabase(serverUrl, options);
-  onTestFinished(() => database.close());
+  atEnd(() => database.close());
   return database;
 }
 
@@ -63,16 +67,16 @@ export async function formsDatabase(type = 'jsonb', options = {}, serverUrl = un
   };
 }
 
-export function offlineApp(line = 'stable', url = '') {
+export function offlineApp(line = 'stable', url = '', atEnd = onTestFinished) {
   const app = new App(line, url);
-  onTestFinished(() => app.remove());
+  atEnd(() => app.remove());
   return app;
 }
 
-/** An app and its empty database. */
-export async function testApp(line = 'stable', serverUrl = undefined) {
-  const database = await testDatabase({}, serverUrl);
-  return { app: offlineApp(line, database.url), database, insert: insertInto(database) };
+/** An app and its empty database. A concurrent test passes its own `onTestFinished`. */
+export async function testApp(line = 'stable', serverUrl = undefined, atEnd = onTestFinished) {
+  const database = await testDatabase({}, serverUrl, atEnd);
+  return { app: offlineApp(line, database.url, atEnd), database, insert: insertInto(database) };
 }
 
 export const planOf = (schema, options = {}, name = 'v') =>

@@ -22,15 +22,28 @@ export const orderSql = (n) =>
 
 /** A live view, and a plain view of the same definition to hold it to. */
 export async function createTwins(db, name, options = {}, createOptions = {}) {
-  const common = { column: forms.data, where: eq(forms.typeId, 1), schema: orderSchema, ...options };
-  await createJsonView(db, jsonView(`${name}_plain`, { ...common, indexes: false }), { replace: true });
+  const common = {
+    column: forms.data,
+    where: eq(forms.typeId, 1),
+    schema: orderSchema,
+    ...options,
+  };
+  await createJsonView(db, jsonView(`${name}_plain`, { ...common, indexes: false }), {
+    replace: true,
+  });
   return createJsonView(db, jsonView(name, { ...common, storage: 'live' }), createOptions);
 }
 
 /** Returns the number of rows that the main view has. */
-export async function expectTwinsEqual({ column }, name, suffixes = ['', '_lines', '_lines__parts']) {
+export async function expectTwinsEqual(
+  { column },
+  name,
+  suffixes = ['', '_lines', '_lines__parts'],
+) {
   for (const suffix of suffixes) {
-    const [live, plain] = [name, `${name}_plain`].map((it) => `SELECT v::text FROM ${it}${suffix} v`);
+    const [live, plain] = [name, `${name}_plain`].map(
+      (it) => `SELECT v::text FROM ${it}${suffix} v`,
+    );
     const differing = await column(`SELECT 'extra ' || v FROM (${live} EXCEPT ALL ${plain}) d
       UNION ALL SELECT 'missing ' || v FROM (${plain} EXCEPT ALL ${live}) d LIMIT 5`);
     expect(differing, name + suffix).toEqual([]);

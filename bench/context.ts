@@ -1,0 +1,45 @@
+import { randomBytes } from 'node:crypto';
+import { drizzle } from 'drizzle-orm/postgres-js';
+import postgres from 'postgres';
+import type { Database } from '../src/index.js';
+
+export interface Context {
+  readonly serverUrl: string;
+  /** Small data and few rounds: it shows that the benchmark works, and little else. */
+  readonly isQuick: boolean;
+}
+
+export interface Session {
+  readonly url: string;
+  readonly db: Database;
+  /** Unprepared, as Drizzle sends a query by default. */
+  query(text: string, parameters?: (string | number)[]): Promise<unknown[][]>;
+}
+
+export function progress(text: string): void {
+  console.error(`${new Date().toISOString().slice(11, 19)} ${text}`);
+}
+
+/** Runs `work` on one connection to a database of its own. */
+export async function inNewDatabase<T>(
+  { serverUrl }: Context,
+  work: (session: Session) => Promise<T>,
+): Promise<T> {
+  const options = { max: 1, prepare: false, onnotice(): void {} };
+  const name = `jsonalchemy_bench_${randomBytes(4).toString('hex')}`;
+  const admin = postgres(serverUrl, options);
+  await admin.unsafe(`CREATE DATABASE ${name} TEMPLATE template0`);
+  const url = Object.assign(new URL(serverUrl), { pathname: `/${name}` }).href;
+  const client = postgres(url, options);
+  try {
+    return await work({
+      url,
+      db: drizzle({ client }),
+      query: async (text, parameters = []) => [...(await client.unsafe(text, parameters).values())],
+    });
+  } finally {
+    await client.end();
+    await admin.unsafe(`DROP DATABASE ${name} WITH (FORCE)`);
+    await admin.end();
+  }
+}

@@ -1,0 +1,333 @@
+import { eq, gt, inArray, sql } from 'drizzle-orm';
+import { integer, jsonb, pgTable } from 'drizzle-orm/pg-core';
+import { drizzle } from 'drizzle-orm/postgres-js';
+import { describe, expect, test } from 'vitest';
+import {
+  createJsonView,
+  dropJsonView,
+  JsonAlchemyError,
+  jsonView,
+  listJsonViews,
+  loadJsonView,
+  refreshJsonView,
+} from '../src/index.js';
+import { catalogOf, identitiesOf, until } from './support/database.js';
+import { everyTypeDocument, everyTypeRow, everyTypeSchema } from './support/every-type.js';
+import {
+  arrayOf,
+  createForms,
+  forms,
+  formsDatabase,
+  int,
+  object,
+  str,
+  testDatabase,
+} from './support/fixtures.js';
+
+const storages = ['view', 'materialized', 'live'];
+const viewOf = (name, properties, options = {}) =>
+  jsonView(name, {
+    column: forms.data,
+    where: eq(forms.typeId, 1),
+    schema: object(properties),
+    ...options,
+  });
+const leftovers = async (database) =>
+  Object.keys(await identitiesOf(database)).filter(
+    (name) => !/^(forms|suspended_v1)(_pkey)?$/.test(name),
+  );
+const waiting = (database) =>
+  database.column(
+    "SELECT pid FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'",
+  );
+
+describe.each(storages)('with %s storage', (storage) => {
+  test('a view is created, loaded elsewhere, refreshed and dropped', async () => {
+    const database = await formsDatabase();
+    const schema = object({
+      ...everyTypeSchema.properties,
+      items: arrayOf({ n: { ...int, title: 'N' } }),
+    });
+    const made = await database.create('v', schema, { storage });
+    await database.insert({ ...everyTypeDocument, items: [{ n: 4 }] });
+    const { db } = database.connect();
+    await refreshJsonView(db, 'v');
+    for (const { view, arrays, columns } of [
+      made,
+      await loadJsonView(db, 'v'),
+      ...(await listJsonViews(db)),
+    ]) {
+      expect(await db.select().from(view)).toEqual([{ formsId: 1, ...everyTypeRow }]);
+      expect(await db.select().from(arrays.items)).toEqual([
+        { formsId: 1, itemsIndex: 0, parentId: 1, itemsN: 4 },
+      ]);
+      expect(columns.at(-1)).toEqual({
+        path: 'items.n',
+        name: 'items.n',
+        key: 'itemsN',
+        sqlType: 'bigint',
+        title: 'N',
+      });
+    }
+    await dropJsonView(db, 'v');
+    expect([await leftovers(database), await listJsonViews(db)]).toEqual([[], []]);
+    await expect(loadJsonView(db, 'v')).rejects.toThrow('There is no JSON view "v"');
+  });
+
+  test("a caller's transaction takes the view with it, and survives a failed create", async () => {
+    const database = await formsDatabase();
+    const rolledBack = database.db.transaction(async (tx) => {
+      await tx.execute("SET LOCAL lock_timeout = '7s'");
+      await tx.insert(forms).values({ typeId: 1, data: { a: 1 } });
+      const { view } = await createJsonView(tx, viewOf('v', { a: int }, { storage }));
+      await expect(
+        createJsonView(tx, viewOf('w', { a: int }, { storage, where: sql`nothing()` })),
+      ).rejects.toThrow('nothing()');
+      expect(await tx.select().from(view)).toEqual([{ formsId: 1, a: 1 }]);
+      expect([...(await tx.execute('SHOW lock_timeout'))]).toEqual([{ lock_timeout: '7s' }]);
+      tx.rollback();
+    });
+    await expect(rolledBack).rejects.toThrow('Rollback');
+    expect(await leftovers(database)).toEqual([]);
+  });
+
+  test("the table's owner needs no superuser", async () => {
+    const database = await testDatabase();
+    const owner = await database.createRole();
+    await database.query(
+      `GRANT CREATE ON SCHEMA public TO ${owner.name}; CREATE SCHEMA jsonalchemy AUTHORIZATION ${owner.name}`,
+    );
+    await owner.query(createForms());
+    for (const concurrently of [false, true]) {
+      const { view } = await createJsonView(owner.db, viewOf('v', { a: int }, { storage }), {
+        concurrently,
+      });
+      await owner.query(`TRUNCATE forms; INSERT INTO forms VALUES (1, 1, '{"a": 2}')`);
+      await refreshJsonView(owner.db, 'v');
+      expect(await owner.db.select().from(view)).toEqual([{ formsId: 1, a: 2 }]);
+      await dropJsonView(owner.db, 'v');
+    }
+  });
+
+  test.each([false, true])(
+    'twenty creates at once end consistent (concurrently: %s)',
+    async (concurrently) => {
+      const database = await formsDatabase();
+      await database.insert({ a: 1 });
+      const names = Array.from({ length: 20 }, (_, at) => (at % 2 ? 'same' : `v${at}`));
+      // In a transaction each, the calls skip this process's queue, as those of twenty processes would.
+      const create = (name) => {
+        const { db } = database.connect({ max: 1 });
+        const work = (it) =>
+          createJsonView(it, viewOf(name, { a: int }, { storage }), {
+            concurrently,
+            lockTimeout: 60_000,
+          });
+        return concurrently ? work(db) : db.transaction(work);
+      };
+      const failures = (await Promise.allSettled(names.map(create))).flatMap(
+        (it) => it.reason?.message ?? [],
+      );
+      expect(failures).toEqual(
+        Array(9).fill('The view "same" already exists. Pass { replace: true } to replace it.'),
+      );
+      const handles = await listJsonViews(database.db);
+      expect(
+        await Promise.all(handles.map(({ view }) => database.db.select({ a: view.a }).from(view))),
+      ).toEqual(Array(11).fill([{ a: 1 }]));
+      for (const { name } of handles) await dropJsonView(database.db, name);
+      expect(await leftovers(database)).toEqual([]);
+    },
+  );
+
+  test('a connection killed in a replace leaves the old view whole', async () => {
+    const database = await formsDatabase();
+    await database.create('v', object({ a: int }), { storage });
+    const before = await catalogOf(database);
+    const reader = database.connect({ max: 1 });
+    await reader.query('BEGIN; SELECT FROM v');
+    const replacing = createJsonView(database.connect().db, viewOf('v', { b: int }, { storage }), {
+      replace: true,
+      lockTimeout: 0,
+    }).catch((error) => error);
+    await until(async () => (await waiting(database)).length > 0);
+    await database.query(`SELECT pg_terminate_backend(${(await waiting(database))[0]}, 10000)`);
+    expect(await replacing).toBeInstanceOf(JsonAlchemyError);
+    await reader.query('COMMIT');
+    expect(await catalogOf(database)).toEqual(before);
+  });
+});
+
+test('replace keeps unchanged indexes and removes unused ones, and dropExistingIndexes rebuilds', async () => {
+  const database = await formsDatabase();
+  const indexesAfter = async (properties, options) => {
+    await database.create('v', object(properties), {}, options);
+    const all = Object.entries(await identitiesOf(database, 'i'));
+    return Object.fromEntries(
+      all.flatMap(([name, id]) => (/^forms_._/.test(name) ? [[name[6], id]] : [])),
+    );
+  };
+  const first = await indexesAfter({ a: int, b: int });
+  await expect(indexesAfter({ a: int })).rejects.toThrow('already exists');
+  const second = await indexesAfter({ a: int, c: int }, { replace: true });
+  expect(second).toEqual({ a: first.a, c: expect.any(String) });
+  let previous = second;
+  for (const concurrently of [false, true]) {
+    const rebuilt = await indexesAfter(
+      { a: int, c: int },
+      { replace: true, dropExistingIndexes: true, concurrently },
+    );
+    expect(Object.keys(rebuilt).sort()).toEqual(['a', 'c']);
+    expect(Object.values(rebuilt).filter((id) => Object.values(previous).includes(id))).toEqual([]);
+    previous = rebuilt;
+  }
+});
+
+test('DDL gives up on a lock, so writes do not queue behind it', async () => {
+  const database = await formsDatabase();
+  const holder = database.connect({ max: 1 });
+  await holder.query('BEGIN; INSERT INTO forms (type_id) VALUES (1)');
+  await expect(database.create('v', object({ a: int }), {}, { lockTimeout: 50 })).rejects.toThrow(
+    /lock timeout.*Try again/s,
+  );
+  await database.insert({ a: 1 });
+  expect(await leftovers(database)).toEqual([]);
+});
+
+test('concurrently lets writes through, and cleans up after a failed build', async () => {
+  const database = await formsDatabase();
+  const holder = database.connect({ max: 1 });
+  await holder.query('BEGIN; INSERT INTO forms (type_id) VALUES (1)');
+  const creating = database
+    .create('v', object({ a: int }), {}, { concurrently: true })
+    .catch((error) => error);
+  await until(async () => (await waiting(database)).length > 0);
+  await database.insert({ a: 1 });
+  await database.query(`SELECT pg_cancel_backend(${(await waiting(database))[0]})`);
+  await until(
+    async () =>
+      (
+        await database.query(
+          "SELECT FROM pg_stat_activity WHERE datname = current_database() AND query ~ '^DROP INDEX'",
+        )
+      ).length > 0,
+  );
+  await holder.query('COMMIT');
+  expect((await creating).message).toContain('canceling statement');
+  expect(await leftovers(database)).toEqual([]);
+});
+
+test('a refresh does not block readers', async () => {
+  const database = await formsDatabase();
+  await database.create('v', object({ a: int }), { storage: 'materialized' });
+  await database.insert({ a: 1 });
+  await database.db.transaction(async (tx) => {
+    await refreshJsonView(tx, 'v');
+    expect(
+      await database.connect({ connection: { lock_timeout: 1000 } }).query('SELECT * FROM v'),
+    ).toEqual([]);
+  });
+  expect(await database.column('SELECT "data.a" FROM v')).toEqual(['1']);
+});
+
+test("what is not ours is neither replaced nor dropped, nor is another view's array view", async () => {
+  const database = await formsDatabase();
+  await database.query('CREATE VIEW mine AS SELECT 1 AS one');
+  await database.create('v', object({ items: arrayOf({ n: int }) }));
+  await database.query('CREATE VIEW on_top AS SELECT * FROM v_items');
+  const before = await catalogOf(database);
+  for (const name of ['mine', 'v_items', 'forms_pkey']) {
+    await expect(database.create(name, object({ a: int }), {}, { replace: true })).rejects.toThrow(
+      'is taken by',
+    );
+    await expect(dropJsonView(database.db, name)).rejects.toThrow('There is no JSON view');
+  }
+  await expect(dropJsonView(database.db, 'v')).rejects.toThrow('view on_top');
+  expect(await catalogOf(database)).toEqual(before);
+});
+
+test('row-level security holds through a plain view, and copies need consent', async () => {
+  const database = await formsDatabase();
+  const reader = await database.createRole();
+  for (const a of [1, 2]) await database.insert({ a });
+  await database.query(`ALTER TABLE forms ENABLE ROW LEVEL SECURITY; CREATE POLICY first ON forms USING (id = 1);
+    GRANT SELECT ON forms TO ${reader.name}; ALTER DEFAULT PRIVILEGES GRANT SELECT ON TABLES TO ${reader.name}`);
+  await database.create('v', object({ a: int }));
+  expect(await reader.column('SELECT "data.a" FROM v')).toEqual(['1']);
+  for (const storage of ['materialized', 'live']) {
+    await expect(database.create(storage, object({ a: int }), { storage })).rejects.toThrow(
+      'bypassRowSecurity',
+    );
+    await database.create(storage, object({ a: int }), { storage, bypassRowSecurity: true });
+    expect(await reader.column(`SELECT "data.a" FROM ${storage} ORDER BY 1`)).toEqual(['1', '2']);
+  }
+});
+
+test('switching storage lets no further role read', async () => {
+  const database = await formsDatabase();
+  const outsider = await database.createRole();
+  await database.insert({ a: 1 });
+  for (const storage of ['view', 'live', 'materialized']) {
+    await database.create('v', object({ a: int }), { storage }, { replace: true });
+    if (storage === 'view') await database.query(`GRANT SELECT ON v TO ${outsider.name}`);
+    await expect(outsider.query('SELECT * FROM v')).rejects.toThrow('permission denied');
+  }
+});
+
+test('a long IN filter works, or the error names the way out', async () => {
+  const database = await formsDatabase();
+  await database.insert({ a: 1 }, 0);
+  const among = (count) =>
+    inArray(
+      forms.typeId,
+      Array.from({ length: count }, (_, at) => at ** 3 % 1_000_000_007),
+    );
+  await database.create('short', object({ a: int }), { where: among(200) });
+  await expect(database.create('long', object({ a: int }), { where: among(5000) })).rejects.toThrow(
+    'indexes: false',
+  );
+  await database.create('long', object({ a: int }), { where: among(5000), indexes: false });
+  expect(await database.rows('SELECT short."data.a", long."data.a" FROM short, long')).toEqual([
+    ['1', '1'],
+  ]);
+});
+
+test("the planner's estimate for an indexed range is near the truth", async () => {
+  const database = await formsDatabase();
+  await database.query(
+    "INSERT INTO forms SELECT n, 1 + n % 2, jsonb_build_object('a', n) FROM generate_series(1, 10000) n",
+  );
+  const { view } = await database.create('v', object({ a: int }));
+  const plan = await database.db.execute(
+    sql`EXPLAIN ${database.db.select().from(view).where(gt(view.a, 9000)).getSQL()}`,
+  );
+  expect(Number(/rows=(\d+)/.exec(JSON.stringify(plan))[1])).toBeCloseTo(500, -2);
+});
+
+test('no column fetches a large document more than once', async () => {
+  const database = await formsDatabase('jsonb', { max: 1 });
+  await database.create('v', everyTypeSchema);
+  await database.insert({
+    ...everyTypeDocument,
+    padding: Buffer.from(crypto.getRandomValues(new Uint8Array(8000))).toString('hex'),
+  });
+  const fetches = `SELECT pg_stat_get_xact_numscans(indexrelid)::integer AS count FROM pg_index
+    WHERE indrelid = (SELECT reltoastrelid FROM pg_class WHERE relname = 'forms')`;
+  for (const key of Object.keys(everyTypeDocument)) {
+    const [[before], , [after]] = await database.client.begin((tx) =>
+      [fetches, `SELECT "data.${key}" FROM v`, fetches].map((it) => tx.unsafe(it)),
+    );
+    expect([key, after.count - before.count]).toEqual([key, 1]);
+  }
+});
+
+test("the database's casing names the columns", async () => {
+  const table = pgTable('t', { rowId: integer().primaryKey(), extraData: jsonb() });
+  const database = await testDatabase();
+  await database.query(
+    `CREATE TABLE t (row_id integer PRIMARY KEY, extra_data jsonb); INSERT INTO t VALUES (1, '{"a": "x"}')`,
+  );
+  const db = drizzle({ client: database.client, casing: 'snake_case' });
+  await createJsonView(db, jsonView('v', { column: table.extraData, schema: object({ a: str }) }));
+  expect(await database.query('SELECT * FROM v')).toEqual([{ t_row_id: 1, 'extra_data.a': 'x' }]);
+});
