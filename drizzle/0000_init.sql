@@ -15,6 +15,13 @@ CREATE TABLE IF NOT EXISTS jsonalchemy.suspended_v1 (
   access jsonb NOT NULL,
   PRIMARY KEY (schema_name, name)
 );--> statement-breakpoint
+-- jsonalchemy:1 setup ["jsonalchemy.turns_v1"]
+CREATE TABLE IF NOT EXISTS jsonalchemy.turns_v1 (
+  holder uuid NOT NULL,
+  source oid NOT NULL,
+  until timestamptz NOT NULL,
+  PRIMARY KEY (holder, source)
+);--> statement-breakpoint
 -- jsonalchemy:1 setup ["jsonalchemy.parse_number_v1(text)"]
 CREATE OR REPLACE FUNCTION jsonalchemy.parse_number_v1(raw text) RETURNS numeric
 LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE COST 10 AS $body$

@@ -34,7 +34,7 @@ const viewOf = (name, properties, options = {}) =>
   });
 const leftovers = async (database) =>
   Object.keys(await identitiesOf(database)).filter(
-    (name) => !/^(forms|suspended_v1)(_pkey)?$/.test(name),
+    (name) => !/^(forms|suspended_v1|turns_v1)(_pkey)?$/.test(name),
   );
 const waiting = (database) =>
   database.column(
@@ -115,7 +115,7 @@ describe.each(storages)('with %s storage', (storage) => {
       const database = await formsDatabase();
       await database.insert({ a: 1 });
       const names = Array.from({ length: 20 }, (_, at) => (at % 2 ? 'same' : `v${at}`));
-      // In a transaction each, the calls skip this process's queue, as those of twenty processes would.
+      // With a connection each, the calls share no queue, like those of twenty processes.
       const create = (name) => {
         const { db } = database.connect({ max: 1 });
         const work = (it) =>
@@ -123,7 +123,7 @@ describe.each(storages)('with %s storage', (storage) => {
             concurrently,
             lockTimeout: 60_000,
           });
-        return concurrently ? work(db) : db.transaction(work);
+        return concurrently || name === 'same' ? work(db) : db.transaction(work);
       };
       const failures = (await Promise.allSettled(names.map(create))).flatMap(
         (it) => it.reason?.message ?? [],
@@ -287,9 +287,9 @@ test('a long IN filter works, or the error names the way out', async () => {
     'indexes: false',
   );
   await database.create('long', object({ a: int }), { where: among(5000), indexes: false });
-  expect(await database.rows('SELECT short."data.a", long."data.a" FROM short, long')).toEqual([
-    ['1', '1'],
-  ]);
+  expect(await database.rows('SELECT short."data.a" AS a, long."data.a" FROM short, long')).toEqual(
+    [['1', '1']],
+  );
 });
 
 test("the planner's estimate for an indexed range is near the truth", async () => {

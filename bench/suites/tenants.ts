@@ -79,17 +79,17 @@ function compare(
             assert.equal((await query(sql(tenant, 0))).length, name === 'lookup' ? 1 : 0);
           }
         }
-        rows.push([
-          name,
-          await race(
-            context,
-            sides.map(
-              ({ query, tenants }) =>
-                (turn) =>
-                  query(sql((turn * 7) % tenants, turn)),
-            ),
-          ),
-        ]);
+        for (const isRotating of [false, true]) {
+          const operations = sides.map(
+            ({ query, tenants }) =>
+              (turn: number) =>
+                query(sql(isRotating ? (turn * 7) % tenants : 1, turn)),
+          );
+          rows.push([
+            `${name}, ${isRotating ? 'each tenant in turn' : 'one tenant'}`,
+            await race(context, operations),
+          ]);
+        }
       }
       rows.push(['create a view', created]);
       return rows.map(([name, [low = 0, high = 0]]) => [

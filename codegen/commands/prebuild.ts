@@ -2,6 +2,7 @@ import { analyze, changeAtomically, describeObject, runGuards } from '../../src/
 import { buildConcurrently, isSlowToBuild } from '../../src/database/build.js';
 import { inspect, reading } from '../../src/database/inspect.js';
 import { type Database, run } from '../../src/database/session.js';
+import { holdingTurn } from '../../src/database/turns.js';
 import type { PlannedView } from '../../src/plan/plan.js';
 import { changesBetween } from '../../src/sql/changes.js';
 import { codegenOwner, type DbObject, objectsOf } from '../../src/sql/objects.js';
@@ -36,7 +37,7 @@ async function build(
   show: ShowProgress,
 ): Promise<DbObject[]> {
   const owner = codegenOwner;
-  const wanted = objectsOf(await onExistingTables(db, views));
+  const wanted = objectsOf(views);
   const objects = changesBetween((await inspect(db, { owner })).objects, wanted).put.filter(
     isSlowToBuild,
   );
@@ -59,7 +60,14 @@ export async function prebuild(options: PrebuildOptions): Promise<number> {
   const project = loadProject({ configPath: options.config });
   assertGeneratedIsCurrent(project);
   const built = await withDatabase(options, (db) =>
-    withProgress((show) => build(db, project.views, show)),
+    withProgress(async (show) => {
+      const views = await onExistingTables(db, project.views);
+      return holdingTurn(
+        db,
+        views.map(({ plan }) => plan.table),
+        () => build(db, views, show),
+      );
+    }),
   );
   if (options.json)
     printJson({

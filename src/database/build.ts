@@ -1,10 +1,9 @@
 // Builds indexes without blocking writes. That cannot be done in a transaction, so each is built
 // under a scratch name, and takes its real name and our mark in the transaction that follows.
 
-import { setTimeout } from 'node:timers/promises';
 import { JsonAlchemyError } from '../errors.js';
 import { dropStatement } from '../sql/changes.js';
-import { createIndex, type TableIndex } from '../sql/indexes.js';
+import { createIndex, scratchPrefix, type TableIndex } from '../sql/indexes.js';
 import type { DbObject } from '../sql/objects.js';
 import {
   displayName,
@@ -22,8 +21,6 @@ import { reading } from './inspect.js';
 import { fillBesideWriters, sweepUnfinished } from './live.js';
 import { type Database, run } from './session.js';
 
-export const scratchPrefix = 'jsonalchemy_building_';
-
 type IndexObject = DbObject & { readonly tableIndex: TableIndex };
 
 function isTableIndex(object: DbObject): object is IndexObject {
@@ -36,30 +33,6 @@ function prefixOf(owner: string): string {
 
 function scratchOf({ schema, hash }: DbObject, owner: string): QualifiedName {
   return { schema, name: prefixOf(owner) + hash };
-}
-
-const turns = new Map<string, Promise<unknown>>();
-
-/**
- * A concurrent build waits for older transactions, so it deadlocks with one that waits for its
- * table. Changes to one table therefore take turns: in a queue within this process, and by
- * watching for the builds of other processes.
- */
-export function inTurn<T>(db: Database, table: QualifiedName, work: () => Promise<T>): Promise<T> {
-  const key = qualified(table);
-  const isBuilding = `SELECT 1 FROM pg_stat_progress_create_index p JOIN pg_class c ON c.oid = index_relid
-    WHERE datname = current_database() AND relid = to_regclass(${regclassLiteral(table)})
-      AND starts_with(relname, '${scratchPrefix}')`;
-  const turn = (turns.get(key) ?? Promise.resolve()).then(async () => {
-    while ((await run(db, isBuilding, reading)).length > 0)
-      await setTimeout(50 + Math.random() * 100);
-    return work();
-  });
-  const settled = turn
-    .catch(() => {})
-    .finally(() => turns.get(key) === settled && turns.delete(key));
-  turns.set(key, settled);
-  return turn;
 }
 
 /** Drops what an owner's unfinished builds left behind. */
@@ -129,7 +102,7 @@ export function isSlowToBuild(object: DbObject): boolean {
   return isTableIndex(object) || object.kind === 'table';
 }
 
-/** Builds without blocking writes, then runs `finish`. A failure leaves nothing behind. */
+/** Builds without blocking writes, then runs `finish`. A failure leaves nothing behind. Needs `holdingTurn`. */
 export async function buildConcurrently<T>(db: Database, build: ConcurrentBuild<T>): Promise<T> {
   const { objects, owner, lockTimeout } = build;
   const sweep = async (): Promise<void> => {

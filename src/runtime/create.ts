@@ -1,11 +1,12 @@
 import type { PgDialect } from 'drizzle-orm/pg-core';
 import type { JsonViewDefinition, JsonViewOptions } from '../config.js';
 import { analyze, changeAtomically, reconcile, runGuards } from '../database/apply.js';
-import { buildConcurrently, inTurn, sweepScratch } from '../database/build.js';
+import { buildConcurrently, sweepScratch } from '../database/build.js';
 import { inspect, oidsOf } from '../database/inspect.js';
 import { sweepUnfinished } from '../database/live.js';
 import { findViews } from '../database/records.js';
 import { type Database, isTransaction, run } from '../database/session.js';
+import { changeInTurn, holdingTurn, queued } from '../database/turns.js';
 import { JsonAlchemyError } from '../errors.js';
 import type { ViewPlan } from '../plan/model.js';
 import { faultsIn, flag, must } from '../plan/options.js';
@@ -95,31 +96,37 @@ async function apply(db: Database, view: PlannedView, options: CreateOptions): P
   const { lockTimeout } = options;
   const owner = runtimeOwner(plan.name);
   const wanted = objectsOf([view], owner);
-  const finish = (adopt?: (tx: Database) => Promise<void>): Promise<Changes> =>
-    changeAtomically(
-      db,
-      async (tx) => {
-        const isReplacing = await claimName(tx, plan.name, options);
-        if (options.dropExistingIndexes) await discardIndexes(tx, plan, wanted);
-        await adopt?.(tx);
-        await sweepScratch(tx, owner);
-        await sweepUnfinished(tx, owner);
-        return reconcile(tx, wanted, owner, isReplacing ? { owner } : { owner, among: wanted });
-      },
-      lockTimeout,
-    );
-  if (!options.concurrently) return [...(await finish()).put];
+  const change = async (
+    tx: Database,
+    adopt?: (tx: Database) => Promise<void>,
+  ): Promise<Changes> => {
+    const isReplacing = await claimName(tx, plan.name, options);
+    if (options.dropExistingIndexes) await discardIndexes(tx, plan, wanted);
+    await adopt?.(tx);
+    await sweepScratch(tx, owner);
+    await sweepUnfinished(tx, owner);
+    return reconcile(tx, wanted, owner, isReplacing ? { owner } : { owner, among: wanted });
+  };
+  if (!options.concurrently)
+    return [...(await changeInTurn(db, [plan.table], change, lockTimeout)).put];
 
-  const objects = await changeAtomically(db, async (tx) => {
-    await claimName(tx, plan.name, options);
-    await runGuards(tx, wanted);
-    const present = options.dropExistingIndexes
-      ? []
-      : (await inspect(tx, { owner, among: wanted })).objects;
-    return [...changesBetween(present, wanted).put];
+  return holdingTurn(db, [plan.table], async () => {
+    const objects = await changeAtomically(db, async (tx) => {
+      await claimName(tx, plan.name, options);
+      await runGuards(tx, wanted);
+      const present = options.dropExistingIndexes
+        ? []
+        : (await inspect(tx, { owner, among: wanted })).objects;
+      return [...changesBetween(present, wanted).put];
+    });
+    await buildConcurrently(db, {
+      objects,
+      owner,
+      lockTimeout,
+      finish: (adopt) => changeAtomically(db, (tx) => change(tx, adopt), lockTimeout),
+    });
+    return objects;
   });
-  await buildConcurrently(db, { objects, owner, lockTimeout, finish });
-  return objects;
 }
 
 /**
@@ -144,8 +151,6 @@ export async function createJsonView<TOptions extends JsonViewOptions>(
   if (faults.length > 0) throw new JsonAlchemyError(`createJsonView: ${faults.join('\n  ')}`);
   const planned = await planAtRunTime(db, definition);
   const { plan } = planned;
-  const work = async (): Promise<void> => analyze(db, await apply(db, planned, options));
-  // A caller's transaction may hold the lock that the call ahead in the queue is waiting for.
-  await (isTransaction(db) ? work() : inTurn(db, plan.table, work));
+  await queued(db, plan.table, async () => analyze(db, await apply(db, planned, options)));
   return handleOf(plan, tableOf(definition.options.column));
 }

@@ -1,8 +1,9 @@
-import { changeAtomically, reconcile } from '../database/apply.js';
+import { reconcile } from '../database/apply.js';
 import { sweepScratch } from '../database/build.js';
 import { findLiveFault, repairLive } from '../database/live.js';
 import { findViews, requireView, type StoredView } from '../database/records.js';
 import { type Database, inTransaction, run } from '../database/session.js';
+import { changeInTurn } from '../database/turns.js';
 import { JsonAlchemyError } from '../errors.js';
 import { isLive, liveTables } from '../sql/live.js';
 import { codegenOwner, runtimeOwner } from '../sql/objects.js';
@@ -36,7 +37,8 @@ export async function listJsonViews(db: Database): Promise<JsonViewHandle[]> {
  * await dropJsonView(db, 'tenant_7');
  */
 export async function dropJsonView(db: Database, name: string): Promise<void> {
-  await changeAtomically(db, async (tx) => {
+  const tables = (await findViews(db, name)).map(({ plan }) => plan.table);
+  await changeInTurn(db, tables, async (tx) => {
     const owner = runtimeOwner(name);
     await sweepScratch(tx, owner);
     const { drop } = await reconcile(tx, [], owner);

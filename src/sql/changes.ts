@@ -11,6 +11,9 @@ export interface SetupStep {
   readonly isRoutine?: boolean;
 }
 
+/** See database/turns.ts. */
+export const turnsTable = `${ownSchema}.turns_v1`;
+
 /** What every database needs once. Steps are only ever added, and each can be run again. */
 export const setupSteps: readonly SetupStep[] = [
   {
@@ -27,6 +30,16 @@ END $body$`,
     id: suspendedTable,
     isDone: `to_regclass('${suspendedTable}') IS NOT NULL`,
     sql: createSuspendedTable,
+  },
+  {
+    id: turnsTable,
+    isDone: `to_regclass('${turnsTable}') IS NOT NULL`,
+    sql: `CREATE TABLE IF NOT EXISTS ${turnsTable} (
+  holder uuid NOT NULL,
+  source oid NOT NULL,
+  until timestamptz NOT NULL,
+  PRIMARY KEY (holder, source)
+)`,
   },
   ...routines.map(({ signature, sql }) => ({
     id: signature,

@@ -6,6 +6,9 @@ import { hashOf, wordsOf } from '../text.js';
 import { identifier, type QualifiedName, qualified } from './quote.js';
 import { indexExpression } from './select.js';
 
+/** Starts the name of an index while it is being built concurrently. */
+export const scratchPrefix = 'jsonalchemy_building_';
+
 export interface TableIndex {
   readonly name: string;
   readonly table: QualifiedName;

@@ -1,8 +1,7 @@
-import { scratchPrefix } from '../database/build.js';
 import { oidsOf, reading } from '../database/inspect.js';
 import type { StoredView } from '../database/records.js';
 import { type Database, run } from '../database/session.js';
-import type { ColumnIndex } from '../sql/indexes.js';
+import { type ColumnIndex, scratchPrefix } from '../sql/indexes.js';
 import { columnIndexesOf } from '../sql/objects.js';
 import { displayName, identifier, keyOfName, type QualifiedName, qualified } from '../sql/quote.js';
 import { countOf } from '../text.js';

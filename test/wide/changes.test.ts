@@ -69,6 +69,8 @@ test.concurrent.for(lines)(
       'forms_pkey',
       'suspended_v1',
       'suspended_v1_pkey',
+      'turns_v1',
+      'turns_v1_pkey',
     ]);
     expect(await pushed.query('SELECT stxname FROM pg_statistic_ext')).toEqual([]);
   },

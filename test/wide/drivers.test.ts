@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
+import { succeed, viewSource } from '../support/app.js';
 import { until } from '../support/database.js';
 import { everyTypeDocument, everyTypeRow, everyTypeSchema } from '../support/every-type.js';
 import { createForms, testApp } from '../support/fixtures.js';
@@ -35,7 +36,7 @@ test.each([
   ['next', 'pglite'],
 ])('the runtime works on Drizzle %s with %s', async (line, driver) => {
   const { app } = await testApp(line);
-  await app.setViews('').codegen();
+  await app.setViews(viewSource('unused', everyTypeSchema)).codegen();
   expect(
     await app.evaluate(lifeCycle, { driver, ...(driver === 'pglite' && { url: '' }) }),
   ).toEqual(expected);
@@ -73,7 +74,7 @@ async function startPgBouncer({ url, connect }) {
 
 test('the runtime works through PgBouncer in transaction mode', async () => {
   const { app, database } = await testApp('next');
-  await app.setViews('').codegen();
+  await app.setViews(viewSource('unused', everyTypeSchema)).codegen();
   expect(
     await app.evaluate(lifeCycle, { driver: 'node-postgres', url: await startPgBouncer(database) }),
   ).toEqual(expected);
@@ -86,4 +87,46 @@ test('long work shows progress on a terminal', async () => {
     0,
     expect.stringMatching(/Reading: [\d,]+ documents.*"integer"/s),
   ]);
+});
+
+test('twenty processes that create views concurrently end consistent', async () => {
+  const { app, database, insert } = await testApp();
+  await database.query(createForms());
+  await insert({ a: 1 });
+  app.write({
+    'create.js': `import { createJsonView, jsonView } from 'drizzle-jsonalchemy';
+      import { jsonb, pgTable, serial } from 'drizzle-orm/pg-core';
+      import { drizzle } from 'drizzle-orm/postgres-js';
+      const [url, name, storage] = process.argv.slice(2);
+      const forms = pgTable('forms', { id: serial('id').primaryKey(), data: jsonb('data') });
+      const db = drizzle(url);
+      await db.execute('SELECT pg_advisory_lock_shared(1)');
+      const schema = { properties: { a: { type: 'integer' }, b: { type: 'string' } } };
+      await createJsonView(db, jsonView(name, { column: forms.data, schema, storage }), { concurrently: !/[23]$/.test(name), replace: true });
+      process.exit(0);`,
+  });
+  const gate = database.connect({ max: 1 });
+  await gate.query('SELECT pg_advisory_lock(1)');
+  const names = Array.from({ length: 20 }, (_, at) => (at < 8 ? `same${at % 2}` : `v${at}`));
+  const runs = names.map((name, at) =>
+    app.node('create.js', [database.url, name, at % 2 ? 'live' : 'view']),
+  );
+  await until(
+    async () =>
+      (
+        await database.query(
+          "SELECT FROM pg_stat_activity WHERE datname = current_database() AND wait_event = 'advisory'",
+        )
+      ).length === 20,
+  );
+  await gate.query('SELECT pg_advisory_unlock(1)');
+  const ended = await Promise.all(runs.map(({ done }) => done));
+  expect(
+    ended.filter(({ code }) => code !== 0).map(({ output }) => /^\w*Error.*/m.exec(output)?.[0]),
+  ).toEqual([]);
+  for (const name of names)
+    expect(await database.column(`SELECT "data.a" FROM ${name}`)).toEqual(['1']);
+  expect((await succeed(app.cli(['status']))).output).toContain(
+    '14 JSON views in the database, 0 problems',
+  );
 });
