@@ -9,7 +9,7 @@ export function helperEdit(helper: string, tableFile: string, out: string): stri
   const specifier = specifiersFrom(dirname(tableFile))(generatedPath(out, 'indexes'));
   return (
     `In ${shown(tableFile)}, add:\n  import { ${helper} } from '${specifier}';\n` +
-    `and, as the table's third argument:\n  (t) => [...${helper}(t)]`
+    `and spread it in the table's third argument, beside what is there:\n  (t) => [...${helper}(t)]`
   );
 }
 

@@ -1186,19 +1186,25 @@ BEGIN
   END LOOP;
 END
 $body$;--> statement-breakpoint
--- jsonalchemy:1 setup ["jsonalchemy.resume_v1()"]
-CREATE OR REPLACE PROCEDURE jsonalchemy.resume_v1() LANGUAGE plpgsql AS $body$
+-- jsonalchemy:1 setup ["jsonalchemy.resume_v1(text)"]
+CREATE OR REPLACE PROCEDURE jsonalchemy.resume_v1(only_owner text) LANGUAGE plpgsql AS $body$
 DECLARE
   item record;
 BEGIN
   IF NOT has_table_privilege('jsonalchemy.suspended_v1', 'DELETE') THEN RETURN; END IF;
-  FOR item IN SELECT * FROM jsonalchemy.suspended_v1 ORDER BY kind <> 'table', kind DESC, name LOOP
+  FOR item IN
+    SELECT *, string_agg(quote_ident(name), ', ') FILTER (WHERE kind <> 'table' AND note IS NOT NULL)
+      OVER (PARTITION BY owner) AS views
+    FROM jsonalchemy.suspended_v1 WHERE owner = coalesce(only_owner, owner)
+    ORDER BY kind <> 'table', kind DESC, name
+  LOOP
     BEGIN
       CALL jsonalchemy.put_v1(item.kind, item.schema_name, item.name, item.owner, item.hash,
         item.definition, item.note);
     EXCEPTION WHEN OTHERS THEN
-      RAISE 'the % % no longer fits its table: %', item.kind, quote_ident(item.name), SQLERRM
-        USING HINT = 'Restore the column, or replace or drop the view.';
+      RAISE 'the table no longer fits %: %', coalesce(item.views, quote_ident(item.name)), SQLERRM
+        USING HINT = 'Restore the column, or change the view. For a run-time view, call '
+          'createJsonView with replace, or dropJsonView.';
     END;
   END LOOP;
 END
@@ -1268,7 +1274,7 @@ GRANT EXECUTE ON ROUTINE
   jsonalchemy.put_v1(text, text, text, text, text, text, text),
   jsonalchemy.drop_v1(text, text, text),
   jsonalchemy.suspend_column_v1(text, text, text),
-  jsonalchemy.resume_v1()
+  jsonalchemy.resume_v1(text)
 TO PUBLIC;--> statement-breakpoint
 CREATE TABLE "forms" (
 	"id" serial PRIMARY KEY NOT NULL,

@@ -32,7 +32,13 @@ export function camelCase(text: string): string {
 export function suggest(given: string, known: Iterable<string>): string {
   const candidates = [...known];
   if (candidates.length === 0) return '';
-  return ` Did you mean ${JSON.stringify(closest(given, candidates))}?`;
+  // "int" is nearer to "null" than to "integer", by edits alone.
+  const containing = candidates.filter((it) => it.toLowerCase().includes(given.toLowerCase()));
+  const nearest = closest(
+    given,
+    given.length > 2 && containing.length > 0 ? containing : candidates,
+  );
+  return ` Did you mean ${JSON.stringify(nearest)}?`;
 }
 
 export function countOf(count: number, singular: string, plural = `${singular}s`): string {

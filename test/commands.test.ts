@@ -37,6 +37,15 @@ test('codegen names the line to add, --check shows a difference, and a failure w
   expect(app.read('db/generated/views.ts')).toBe(before);
 });
 
+test('codegen refuses a view with the name of a table', async () => {
+  const app = offlineApp().setTables(
+    `${formsTable()} export const users = pgTable('users', { id: serial('id') });`,
+  );
+  expect(await app.setViews(viewSource('users', {})).cli(['codegen']).done).toMatchObject(
+    failsWith('one of your tables'),
+  );
+});
+
 test('codegen --watch follows schemas, their references and the config, through broken edits', async () => {
   const app = offlineApp().write({
     's.json': object({ a: { $ref: 'part.json' } }),

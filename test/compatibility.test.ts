@@ -15,8 +15,8 @@ import { root } from './support/lines.js';
 
 test('the public API', async () => {
   const { exports } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
-  const entries = Object.entries(exports).flatMap(([name, { types }]) =>
-    types ? [[name, join(root, types)]] : [],
+  const entries = Object.entries(exports).flatMap(([name, { default: module }]) =>
+    module ? [[name, join(root, module.types)]] : [],
   );
   const program = ts.createProgram(
     entries.map(([, path]) => path),

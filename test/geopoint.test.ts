@@ -11,6 +11,7 @@ import {
   offlineApp,
   testDatabase,
 } from './support/fixtures.js';
+import { lines } from './support/lines.js';
 import { freePort } from './support/server.js';
 
 const point = formatted('geopoint');
@@ -34,15 +35,15 @@ async function postgisUrl() {
     await server.stop();
     await db.close();
   });
-  return `postgres://postgres@127.0.0.1:${port}/postgres?max=1`;
+  return `postgres://postgres@127.0.0.1:${port}/postgres`;
 }
 
-test('points are read through a push, and found by their GiST index', async () => {
-  const app = offlineApp('stable', await postgisUrl());
+test.each(lines)('on Drizzle %s, points are read and found by their GiST index', async (line) => {
+  const app = offlineApp(line, await postgisUrl());
   const schema = object({ at: point, path: arrayOf(point) });
   const live = viewSource('kept', schema, "storage: 'live'");
   await app.setViews(`${viewSource('v', schema)}, ${live}`).deploy();
-  expect((await app.push()).output).toContain('No changes detected');
+  expect((await app.push()).output).not.toMatch(/^ {2}[+-] /m);
   const stored = ['13.4,52.5', ' -180 , 90 ', '181,0', '0,-90.1', '1,2,3', 'NaN,1', '', 7, null];
   const { rows, kept, plan, problems } = await app.evaluate(`
     await db.insert(t.forms).values(${JSON.stringify(stored)}.map((at) => ({ typeId: 1, data: { at, path: [at] } })));

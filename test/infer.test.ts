@@ -45,6 +45,7 @@ test('files give the same schema however they were saved', async () => {
   const files = {
     'windows.jsonl': `\ufeff${jsonLines.replaceAll('\n', '\r\n\r\n')}\r\n`,
     'lines.json': Buffer.from(`\ufeff${jsonLines}`, 'utf16le'),
+    'noted.jsonl': jsonLines.replace('\n', '\n// a note\n'),
     'one-line.json': JSON.stringify(documents),
     'edited.json': `// samples\n${JSON.stringify(documents, null, 2).replace(/\n]$/, ',\n]')}`,
   };
@@ -59,13 +60,13 @@ test('files give the same schema however they were saved', async () => {
 test('a mistake gets its place and fix, and nothing is overwritten', async () => {
   const app = offlineApp().write({
     'bad.jsonl': `${jsonLines}\n{"n": }`,
-    'old.jsonl': Buffer.from(jsonLines, 'latin1'),
+    'old.jsonl': Buffer.from(`{}\n{}\n${jsonLines}`, 'latin1'),
     'good.jsonl': jsonLines,
     'mine.json': '{}',
   });
   for (const [args, message] of [
     [['bad.jsonl'], 'bad.jsonl:3:7: not valid JSON'],
-    [['old.jsonl'], 'Save it as UTF-8'],
+    [['old.jsonl'], 'old.jsonl:3: this is not UTF-8'],
     [['missing.jsonl'], 'missing.jsonl: cannot be read'],
     [['good.jsonl', '--out', 'mine.json'], 'Add --force'],
     [[], 'Give either --table'],

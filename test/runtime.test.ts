@@ -1,4 +1,4 @@
-import { eq, gt, inArray, sql } from 'drizzle-orm';
+import { eq, sql } from 'drizzle-orm';
 import { integer, jsonb, pgTable } from 'drizzle-orm/pg-core';
 import { drizzle } from 'drizzle-orm/postgres-js';
 import { describe, expect, test } from 'vitest';
@@ -217,6 +217,14 @@ test('concurrently lets writes through, and cleans up after a failed build', asy
   expect(await leftovers(database)).toEqual([]);
 });
 
+test("a driver's client in place of a database is named as the mistake", async () => {
+  const { client } = await testDatabase();
+  await expect(createJsonView(client, viewOf('v', { a: int }))).rejects.toThrow(
+    'pass drizzle(client)',
+  );
+  await expect(listJsonViews(client)).rejects.toThrow('pass drizzle(client)');
+});
+
 test('a refresh does not block readers', async () => {
   const database = await formsDatabase();
   await database.create('v', object({ a: int }), { storage: 'materialized' });
@@ -228,97 +236,6 @@ test('a refresh does not block readers', async () => {
     ).toEqual([]);
   });
   expect(await database.column('SELECT "data.a" FROM v')).toEqual(['1']);
-});
-
-test("what is not ours is neither replaced nor dropped, nor is another view's array view", async () => {
-  const database = await formsDatabase();
-  await database.query('CREATE VIEW mine AS SELECT 1 AS one');
-  await database.create('v', object({ items: arrayOf({ n: int }) }));
-  await database.query('CREATE VIEW on_top AS SELECT * FROM v_items');
-  const before = await catalogOf(database);
-  for (const name of ['mine', 'v_items', 'forms_pkey']) {
-    await expect(database.create(name, object({ a: int }), {}, { replace: true })).rejects.toThrow(
-      'is taken by',
-    );
-    await expect(dropJsonView(database.db, name)).rejects.toThrow('There is no JSON view');
-  }
-  await expect(dropJsonView(database.db, 'v')).rejects.toThrow('view on_top');
-  expect(await catalogOf(database)).toEqual(before);
-});
-
-test('row-level security holds through a plain view, and copies need consent', async () => {
-  const database = await formsDatabase();
-  const reader = await database.createRole();
-  for (const a of [1, 2]) await database.insert({ a });
-  await database.query(`ALTER TABLE forms ENABLE ROW LEVEL SECURITY; CREATE POLICY first ON forms USING (id = 1);
-    GRANT SELECT ON forms TO ${reader.name}; ALTER DEFAULT PRIVILEGES GRANT SELECT ON TABLES TO ${reader.name}`);
-  await database.create('v', object({ a: int }));
-  expect(await reader.column('SELECT "data.a" FROM v')).toEqual(['1']);
-  for (const storage of ['materialized', 'live']) {
-    await expect(database.create(storage, object({ a: int }), { storage })).rejects.toThrow(
-      'bypassRowSecurity',
-    );
-    await database.create(storage, object({ a: int }), { storage, bypassRowSecurity: true });
-    expect(await reader.column(`SELECT "data.a" FROM ${storage} ORDER BY 1`)).toEqual(['1', '2']);
-  }
-});
-
-test('switching storage lets no further role read', async () => {
-  const database = await formsDatabase();
-  const outsider = await database.createRole();
-  await database.insert({ a: 1 });
-  for (const storage of ['view', 'live', 'materialized']) {
-    await database.create('v', object({ a: int }), { storage }, { replace: true });
-    if (storage === 'view') await database.query(`GRANT SELECT ON v TO ${outsider.name}`);
-    await expect(outsider.query('SELECT * FROM v')).rejects.toThrow('permission denied');
-  }
-});
-
-test('a long IN filter works, or the error names the way out', async () => {
-  const database = await formsDatabase();
-  await database.insert({ a: 1 }, 0);
-  const among = (count) =>
-    inArray(
-      forms.typeId,
-      Array.from({ length: count }, (_, at) => at ** 3 % 1_000_000_007),
-    );
-  await database.create('short', object({ a: int }), { where: among(200) });
-  await expect(database.create('long', object({ a: int }), { where: among(5000) })).rejects.toThrow(
-    'indexes: false',
-  );
-  await database.create('long', object({ a: int }), { where: among(5000), indexes: false });
-  expect(await database.rows('SELECT short."data.a" AS a, long."data.a" FROM short, long')).toEqual(
-    [['1', '1']],
-  );
-});
-
-test("the planner's estimate for an indexed range is near the truth", async () => {
-  const database = await formsDatabase();
-  await database.query(
-    "INSERT INTO forms SELECT n, 1 + n % 2, jsonb_build_object('a', n) FROM generate_series(1, 10000) n",
-  );
-  const { view } = await database.create('v', object({ a: int }));
-  const plan = await database.db.execute(
-    sql`EXPLAIN ${database.db.select().from(view).where(gt(view.a, 9000)).getSQL()}`,
-  );
-  expect(Number(/rows=(\d+)/.exec(JSON.stringify(plan))[1])).toBeCloseTo(500, -2);
-});
-
-test('no column fetches a large document more than once', async () => {
-  const database = await formsDatabase('jsonb', { max: 1 });
-  await database.create('v', everyTypeSchema);
-  await database.insert({
-    ...everyTypeDocument,
-    padding: Buffer.from(crypto.getRandomValues(new Uint8Array(8000))).toString('hex'),
-  });
-  const fetches = `SELECT pg_stat_get_xact_numscans(indexrelid)::integer AS count FROM pg_index
-    WHERE indrelid = (SELECT reltoastrelid FROM pg_class WHERE relname = 'forms')`;
-  for (const key of Object.keys(everyTypeDocument)) {
-    const [[before], , [after]] = await database.client.begin((tx) =>
-      [fetches, `SELECT "data.${key}" FROM v`, fetches].map((it) => tx.unsafe(it)),
-    );
-    expect([key, after.count - before.count]).toEqual([key, 1]);
-  }
 });
 
 test("the database's casing names the columns", async () => {

@@ -97,6 +97,7 @@ test('errors name the file, the pointer and the fix', () => {
   expect(() => planOf(object({ v: { $ref: '#/$defs/Nam' } }, { $defs: { Name: str } }))).toThrow(
     'Did you mean "Name"?',
   );
+  expect(() => typeOf({ type: 'int' })).toThrow('Did you mean "integer"?');
   expect(() => planOf({ name: 'a document' })).toThrow(InvalidJsonSchemaError);
 });
 

@@ -42,7 +42,10 @@ export async function codegen(
   for (const notice of notices) console.warn(`notice: ${notice}`);
   if (options.check) return printDifferences(files);
   const written = writeChanged(files).map(({ path }) => shown(path));
-  const views = countOf(project.views.flatMap(({ plan }) => plan.relations).length, 'view');
+  const arrays = project.views.flatMap(({ plan }) => plan.relations.slice(1));
+  const views =
+    countOf(project.views.length, 'view') +
+    (arrays.length > 0 ? ` and ${countOf(arrays.length, 'array view')}` : '');
   console.log(`${views}: ${written.length > 0 ? `wrote ${written.join(', ')}` : 'up to date'}.`);
   return exitCodes.ok;
 }

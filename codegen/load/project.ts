@@ -98,6 +98,17 @@ export function exportedTables(
   return found;
 }
 
+function assertNoTableRivals(views: readonly PlannedView[], tables: readonly PgTable[]): void {
+  const taken = new Set(
+    tables.map(getTableConfig).map(({ schema = 'public', name }) => keyOfName({ schema, name })),
+  );
+  const rival = views.flatMap(({ plan }) => plan.relations).find((it) => taken.has(keyOfName(it)));
+  if (!rival) return;
+  throw new JsonAlchemyError(
+    `The view ${displayName(rival)} has the name of one of your tables. Give it another.`,
+  );
+}
+
 /** Loads the config and all it names, and plans every view. It needs no database. */
 export function loadProject(options: LoadOptions = {}): Project {
   const configPath = locateConfig(options.configPath);
@@ -124,6 +135,7 @@ export function loadProject(options: LoadOptions = {}): Project {
     }
     tables.set(keyOfName(plan.table), { ...origin, info: plan.table, helpers: helpersIn(table) });
   }
+  assertNoTableRivals(views, [...exported.keys()]);
   const usedHelpers = [...exported.keys()].flatMap(helpersIn);
   return { folder, out: resolve(folder, config.out), modules, dialect, views, tables, usedHelpers };
 }

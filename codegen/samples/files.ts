@@ -15,17 +15,29 @@ function tooLong(file: string): JsonAlchemyError {
 
 async function* textOf(file: string): AsyncGenerator<string> {
   let decoder: InstanceType<typeof TextDecoder> | undefined;
+  let [chunk, line] = [new Uint8Array(), 1];
   try {
-    for await (const bytes of file === '-' ? process.stdin : createReadStream(file)) {
-      decoder ??= new TextDecoder(encodingOf(bytes), { fatal: true });
-      yield decoder.decode(bytes, { stream: true });
+    for await (chunk of file === '-' ? process.stdin : createReadStream(file)) {
+      decoder ??= new TextDecoder(encodingOf(chunk), { fatal: true });
+      const text = decoder.decode(chunk, { stream: true });
+      line += text.split('\n').length - 1;
+      yield text;
     }
+    chunk = new Uint8Array();
     yield decoder?.decode() ?? '';
   } catch (error) {
+    if (!(error instanceof TypeError)) {
+      throw new JsonAlchemyError(
+        `${file}: cannot be read (${messageOf(error)}). Give a JSON or JSON Lines file.`,
+      );
+    }
+    // A chunk may start inside a character, which is no fault.
+    const [sound = ''] = new TextDecoder(decoder?.encoding)
+      .decode(chunk)
+      .replace(/^\ufffd+/, '')
+      .split('\ufffd');
     throw new JsonAlchemyError(
-      error instanceof TypeError
-        ? `${file}: this is not UTF-8 or UTF-16. Save it as UTF-8.`
-        : `${file}: cannot be read (${messageOf(error)}). Give a JSON or JSON Lines file.`,
+      `${file}:${line + sound.split('\n').length - 1}: this is not UTF-8 or UTF-16. Save it as UTF-8.`,
     );
   }
 }
@@ -73,7 +85,7 @@ export async function* documentsIn(file: string): AsyncGenerator<unknown> {
     if (form === 'whole') {
       held += `\n${line}`;
       if (held.length > longestText) throw tooLong(label);
-    } else if (line.trim() === '') continue;
+    } else if (/^\s*(\/\/|$)/.test(line)) continue;
     else if (form === 'empty') {
       [held, heldFrom] = [line, lineNumber];
       form = tryParse(line) === undefined ? 'whole' : 'one line';

@@ -1,5 +1,5 @@
 import { setTimeout } from 'node:timers/promises';
-import { JsonAlchemyError } from '../errors.js';
+import { JsonAlchemyError, messageOf } from '../errors.js';
 import {
   analyzeStatements,
   type Changes,
@@ -13,7 +13,7 @@ import {
 } from '../sql/changes.js';
 import type { DbObject, ObjectIdentity } from '../sql/objects.js';
 import { displayName, literal, ownSchema } from '../sql/quote.js';
-import { findMissingSetup, inspect, type Scope } from './inspect.js';
+import { findMissingSetup, findSuspended, inspect, type Scope } from './inspect.js';
 import { type Database, inTransaction, run, sqlStateOf } from './session.js';
 
 /** How long DDL waits for a lock. While it waits, the app's queries queue behind it. */
@@ -137,6 +137,13 @@ export async function suspend(tx: Database, columns: readonly ColumnAddress[]): 
   }
 }
 
-export async function resume(tx: Database): Promise<void> {
-  await run(tx, resumeStatement, 'restore the views of a changed table');
+/** Brings back what was suspended, an owner at a time. Returns why any could not come back. */
+export async function resume(tx: Database): Promise<string[]> {
+  const failures: string[] = [];
+  for (const owner of new Set((await findSuspended(tx)).map((object) => object.owner))) {
+    await inTransaction(tx, (savepoint) =>
+      run(savepoint, resumeStatement(owner), 'restore a view'),
+    ).catch((error: unknown) => failures.push(messageOf(error)));
+  }
+  return failures;
 }

@@ -77,6 +77,10 @@ async function open(credentials: Credentials): Promise<Connection> {
       `the "${credentials.driver}" driver is not supported. Use a Postgres URL, or migrations.`,
     );
   }
+  // The drivers would fall back on a default server, which nobody asked for.
+  if (!credentials.url && !credentials.database) {
+    throw new JsonAlchemyError('`dbCredentials` has no `url` or `database`. Is DATABASE_URL set?');
+  }
   const pg = await importNodePostgres();
   return pg ? openNodePostgres(pg, credentials) : openPostgresJs(credentials);
 }

@@ -54,7 +54,7 @@ export async function findMissingSetup(db: Database): Promise<SetupStep[]> {
   return setupSteps.filter((_, position) => row?.done[position] !== '1');
 }
 
-async function findSuspended(db: Database): Promise<InstalledObject[]> {
+export async function findSuspended(db: Database): Promise<InstalledObject[]> {
   const mayRead = `SELECT 1 WHERE has_table_privilege('${suspendedTable}', 'SELECT')`;
   if ((await run(db, mayRead, reading)).length === 0) return [];
   return run<InstalledObject>(

@@ -80,6 +80,8 @@ export async function fillBesideWriters(
   return [`CALL ${ownSchema}.mark_v1(${oid}, ${by}, '${table.hash}', ${recipe})`];
 }
 
+export const missingLiveTable = 'its live table is missing';
+
 /** What is wrong with a view's live tables, if anything. It reads all their rows, and locks none. */
 export async function findLiveFault(
   db: Database,
@@ -87,7 +89,7 @@ export async function findLiveFault(
 ): Promise<string | undefined> {
   const [row] = await run<{ fault: string | null }>(
     db,
-    `SELECT CASE WHEN unit IS NULL THEN 'its live table is missing'
+    `SELECT CASE WHEN unit IS NULL THEN '${missingLiveTable}'
       ELSE coalesce(${ownSchema}.live_fault_v1(unit),
         'rows that differ from the table: ' || nullif(${ownSchema}.live_drift_v1(unit), 0)) END AS fault
     FROM to_regclass(${regclassLiteral(main)}) unit`,

@@ -50,8 +50,16 @@ export function describeFailure(error: unknown): string {
   return [message, failure.detail, failure.hint, fix].filter(Boolean).join('\n  ');
 }
 
+function assertDatabase(db: Database): void {
+  if (typeof db?.execute === 'function' && typeof db.transaction === 'function') return;
+  throw new JsonAlchemyError(
+    '`db` must be a Drizzle database or transaction: pass drizzle(client).',
+  );
+}
+
 /** Runs one statement. `doing` completes "Could not …" if it fails. */
 export async function run<TRow>(db: Database, statement: string, doing: string): Promise<TRow[]> {
+  assertDatabase(db);
   try {
     const result = await db.execute(sql.raw(statement));
     return Array.isArray(result) ? [...result] : (result as { rows: TRow[] }).rows;
@@ -87,6 +95,7 @@ export async function inTransaction<T>(
   db: Database,
   work: (tx: Database) => Promise<T>,
 ): Promise<T> {
+  assertDatabase(db);
   try {
     return await db.transaction(async (tx) => {
       if (!isTransaction(db))

@@ -82,6 +82,8 @@ export const migrationText = {
   breakpoint: '--> statement-breakpoint\n',
   dropView: /^DROP (?:MATERIALIZED )?VIEW .*\n?/gm,
   createView: /^CREATE (?:MATERIALIZED )?VIEW /m,
+  /** Groups: all before the value, and the value as SQL. */
+  addEnumValue: /^(ALTER TYPE .* ADD VALUE) ('(?:[^']|'')*')[^;]*;/gm,
   /** Groups: schema, table, and the column in the third or the fourth. */
   changeColumn:
     /^ALTER TABLE (?:"(.+?)"\.)?"(.+?)" (?:ALTER COLUMN "(.+?)" SET DATA TYPE|DROP COLUMN "(.+?)")/gim,

@@ -1,10 +1,14 @@
 import { getTableColumns } from 'drizzle-orm';
 import type { PgDialect, PgTable } from 'drizzle-orm/pg-core';
 import { oidsOf, reading } from '../database/inspect.js';
+import { findViews } from '../database/records.js';
 import { type Database, run } from '../database/session.js';
+import { JsonAlchemyError } from '../errors.js';
 import { describeTable } from '../plan/table.js';
 import type { ColumnAddress } from '../sql/changes.js';
-import { keyOfName, literal, type QualifiedName } from '../sql/quote.js';
+import { codegenOwner } from '../sql/objects.js';
+import { displayName, keyOfName, literal, type QualifiedName } from '../sql/quote.js';
+import { countOf } from '../text.js';
 
 interface ReadColumn extends QualifiedName {
   column: string;
@@ -62,6 +66,31 @@ async function hasType(
   return (await run(db, query, reading).catch(() => [])).length > 0;
 }
 
+/** No source says what a run-time view should become without its column, so it could not return. */
+async function assertNoRuntimeReaders(
+  db: Database,
+  { table, column }: ColumnAddress,
+): Promise<void> {
+  const readers = (await findViews(db)).filter(({ owner, plan }) => {
+    const carried = plan.relations
+      .flatMap(({ columns }) => columns)
+      .flatMap(({ source }) => (source.kind === 'table' ? source.column : []));
+    const read = [plan.document, ...(plan.filter?.columns ?? []), ...carried];
+    return (
+      owner !== codegenOwner &&
+      keyOfName(plan.table) === keyOfName(table) &&
+      read.some(({ name }) => name === column)
+    );
+  });
+  if (readers.length === 0) return;
+  const names = readers.slice(0, 10).map(({ plan }) => JSON.stringify(plan.name));
+  throw new JsonAlchemyError(
+    `This push would drop or rename the column "${column}" of ${displayName(table)}, which is read by ` +
+      `${countOf(readers.length, 'run-time view')}: ${names.join(', ')}${readers.length > 10 ? ', …' : ''}. ` +
+      'Nothing was changed. First replace them with views that do not read it, or drop them.',
+  );
+}
+
 /** The columns that kit is about to retype or drop, among those that our objects read. */
 export async function findChangingColumns(
   db: Database,
@@ -82,7 +111,12 @@ export async function findChangingColumns(
     const column = table.info.columns.find(({ name }) => name === actual.column);
     const labels = (column && table.columns[column.key]?.enumValues) ?? [];
     if (!column || !(await hasType(db, actual, column.sqlType, labels))) {
-      changing.push({ table: { schema: actual.schema, name: actual.name }, column: actual.column });
+      const address = {
+        table: { schema: actual.schema, name: actual.name },
+        column: actual.column,
+      };
+      if (!column) await assertNoRuntimeReaders(db, address);
+      changing.push(address);
     }
   }
   return changing;

@@ -86,6 +86,27 @@ export function isEmpty({ setup, put, drop }: MigrationPlan): boolean {
   return setup.length + put.length + drop.length === 0;
 }
 
+/**
+ * Postgres refuses to use an enum's value in the transaction that added it, and `migrate` is one
+ * transaction. So where a view needs a new value, its statement is made safe to run ahead as well.
+ */
+export function freeEnumValues(
+  kitSql: string,
+  { put }: MigrationPlan,
+): { sql: string; toRunFirst: string[] } {
+  const toRunFirst: string[] = [];
+  const sql = kitSql.replace(
+    migrationText.addEnumValue,
+    (statement, start: string, value: string) => {
+      if (!put.some(({ create }) => create.includes(value))) return statement;
+      const repeatable = `${start} IF NOT EXISTS${statement.slice(start.length)}`;
+      toRunFirst.push(repeatable);
+      return repeatable;
+    },
+  );
+  return { sql, toRunFirst };
+}
+
 /** Weaves our statements into those that kit wrote. */
 export function weaveMigration(
   kitSql: string,
@@ -133,7 +154,7 @@ export function weaveMigration(
     text.slice(0, dropsEnd),
     block(drops('views')),
     rest.slice(0, createsStart),
-    block([...puts, ...drops('the rest'), ...(hasSuspended ? [resumeStatement] : [])]),
+    block([...puts, ...drops('the rest'), ...(hasSuspended ? [resumeStatement()] : [])]),
     block(analyzeStatements(plan.put)),
     rest.slice(createsStart),
   ].join('');

@@ -6,7 +6,7 @@ import {
   resume,
   suspend,
 } from '../database/apply.js';
-import { inspect } from '../database/inspect.js';
+import { findSuspended, inspect } from '../database/inspect.js';
 import type { Database } from '../database/session.js';
 import { JsonAlchemyError, messageOf } from '../errors.js';
 import type { Changes } from '../sql/changes.js';
@@ -38,30 +38,31 @@ export async function beginPush(
   return concealmentOf(wanted, (await inspect(db)).objects, found.deferred);
 }
 
-/** Puts back what `beginPush` took away, or says what is still missing. */
-export async function undoPush(db: Database): Promise<void> {
-  const missing = (await inspect(db)).objects.filter((object) => object.isSuspended);
-  if (missing.length === 0) return;
-  try {
-    await changeAtomically(db, resume);
-  } catch (error) {
-    throw new JsonAlchemyError(
-      `${messageOf(error)}\nMissing until a push succeeds: ${missing.map(describeObject).join(', ')}.`,
-    );
-  }
+async function assertAllBack(db: Database, failures: readonly string[]): Promise<void> {
+  if (failures.length === 0) return;
+  const missing = (await findSuspended(db)).filter(({ kind }) => kind.endsWith('view'));
+  throw new JsonAlchemyError(
+    `${failures.join('\n')}\nMissing until a push succeeds: ${missing.map(describeObject).join(', ')}.`,
+  );
 }
 
-/** Applies all our changes in one transaction. */
+/** Puts back what `beginPush` took away, or says what is still missing. */
+export async function undoPush(db: Database): Promise<void> {
+  if (!(await inspect(db)).objects.some((object) => object.isSuspended)) return;
+  await assertAllBack(db, await changeAtomically(db, resume));
+}
+
+/** Applies all our changes in one transaction. A run-time view that cannot return stops no other. */
 export async function finishPush(db: Database, wanted: readonly DbObject[]): Promise<Changes> {
   if (wanted.length === 0 && (await inspect(db)).objects.length === 0) return { put: [], drop: [] };
-  const changes = await changeAtomically(db, async (tx) => {
-    const made = await reconcile(tx, wanted, codegenOwner);
-    await resume(tx);
-    return made;
-  }).catch(async (error: unknown) => {
+  const { changes, failures } = await changeAtomically(db, async (tx) => ({
+    changes: await reconcile(tx, wanted, codegenOwner),
+    failures: await resume(tx),
+  })).catch(async (error: unknown) => {
     const state = await undoPush(db).then(() => 'The JSON views are as they were.', messageOf);
     throw new JsonAlchemyError(`${messageOf(error)}\n${state}`, { cause: error });
   });
   await analyze(db, changes.put);
+  await assertAllBack(db, failures);
   return changes;
 }

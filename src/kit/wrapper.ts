@@ -16,7 +16,13 @@ import {
   withoutAllClear,
   wrapperKey,
 } from './behaviour.js';
-import { isEmpty, listMigrations, planMigration, weaveMigration } from './migration.js';
+import {
+  freeEnumValues,
+  isEmpty,
+  listMigrations,
+  planMigration,
+  weaveMigration,
+} from './migration.js';
 import type { Prepared, PrepareRequest } from './protocol.js';
 import { describeChanges } from './push.js';
 import {
@@ -113,10 +119,17 @@ function generateEnding(session: Session): Ending {
       const file = kitFile ?? (runKit(emptyMigrationArgs(run), true) ? newFile() : undefined);
       if (!file) throw new Error('`drizzle-kit generate --custom` wrote no migration to fill.');
       const hasBreakpoints = config.breakpoints ?? true;
-      writeFileSync(
-        file,
-        weaveMigration(kitFile ? readFileSync(file, 'utf8') : '', changes, hasBreakpoints),
+      const { sql, toRunFirst } = freeEnumValues(
+        kitFile ? readFileSync(file, 'utf8') : '',
+        changes,
       );
+      writeFileSync(file, weaveMigration(sql, changes, hasBreakpoints));
+      if (toRunFirst.length > 0) {
+        console.warn(
+          'jsonalchemy: a view uses a new enum value, which Postgres wants committed first. ' +
+            `Before \`migrate\`, run:\n  ${toRunFirst.join('\n  ')}`,
+        );
+      }
       if (!isEmpty(changes))
         say(session, [`[✓] JSON views in ${file}`, ...describeChanges(changes)]);
       return true;

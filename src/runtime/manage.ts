@@ -1,6 +1,6 @@
 import { reconcile } from '../database/apply.js';
 import { sweepScratch } from '../database/build.js';
-import { findLiveFault, repairLive } from '../database/live.js';
+import { findLiveFault, missingLiveTable, repairLive } from '../database/live.js';
 import { findViews, requireView, type StoredView } from '../database/records.js';
 import { type Database, inTransaction, run } from '../database/session.js';
 import { changeInTurn } from '../database/turns.js';
@@ -56,6 +56,11 @@ export async function refreshStored(db: Database, { plan, owner }: StoredView): 
     const main = liveTables(plan, owner)[0] as QualifiedName;
     const fault = await findLiveFault(db, main);
     if (fault === undefined) return [];
+    if (fault === missingLiveTable) {
+      throw new JsonAlchemyError(
+        `Could not refresh "${plan.name}": ${fault}. Push or create it again.`,
+      );
+    }
     await repairLive(db, main, plan.name);
     return [`repaired the live tables (${fault})`];
   }

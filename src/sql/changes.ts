@@ -105,4 +105,6 @@ export function suspendStatement({ table, column }: ColumnAddress): string {
   return call('suspend_column', ...[table.schema, table.name, column].map(literal));
 }
 
-export const resumeStatement = call('resume');
+export function resumeStatement(owner?: string): string {
+  return call('resume', owner === undefined ? 'NULL' : literal(owner));
+}

@@ -1,6 +1,6 @@
 import { describeObject } from '../database/apply.js';
 import type { InstalledObject } from '../database/inspect.js';
-import { findLiveFault } from '../database/live.js';
+import { findLiveFault, missingLiveTable } from '../database/live.js';
 import type { StoredView } from '../database/records.js';
 import type { Database } from '../database/session.js';
 import { changesBetween, dropStatement } from '../sql/changes.js';
@@ -78,7 +78,8 @@ export async function findLiveDrift(
   for (const { plan, owner } of views.filter((view) => isLive(view.plan))) {
     onStart(plan.name);
     const fault = await findLiveFault(db, liveTables(plan, owner)[0] as QualifiedName);
-    if (fault === undefined) continue;
+    // A missing table is reported as drift, since no refresh brings it back.
+    if (fault === undefined || fault === missingLiveTable) continue;
     findings.push({
       level: 'problem',
       kind: 'live-drift',

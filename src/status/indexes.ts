@@ -52,12 +52,21 @@ function invalidIndex(row: IndexRow): StatusFinding {
   };
 }
 
-function unusedIndex(row: IndexRow, { view, column }: ViewIndex): StatusFinding {
+/** By its path, as `indexes` and `columns` take it. */
+function describeColumn({
+  view,
+  column: { path = [], source },
+}: Pick<ViewIndex, 'view' | 'column'>): string {
+  const part = source.kind === 'value' && source.part ? `the ${source.part} of ` : '';
+  return `${part}"${path.join('.')}" in "${view.plan.name}"`;
+}
+
+function unusedIndex(row: IndexRow, index: ViewIndex): StatusFinding {
   return {
     level: 'advice',
     kind: 'unused-index',
     name: row.name,
-    message: `No query has used the index on "${column.name}" of "${view.plan.name}" (${row.size}).`,
+    message: `No query has used the index on ${describeColumn(index)} (${row.size}).`,
     fix: 'List only the paths that you search by in `indexes`. Each replica counts its own use.',
     bytes: Number(row.bytes),
   };
@@ -79,7 +88,7 @@ async function adviseOnHash(
   if (!sample || sample.values < hashSample.least) return [];
   if (sample.values < sample.kinds * hashSample.copiesOfEachValue) return [];
   const message =
-    `"${column.name}" of "${view.plan.name}" has a hash index but ${countOf(sample.kinds, 'distinct value')} ` +
+    `${describeColumn({ view, column })} has a hash index but ${countOf(sample.kinds, 'distinct value')} ` +
     `in ${countOf(sample.values, 'row')}, so writes slow down as the table grows.`;
   const fix = "Give the property `enum` or `maxLength`, or set `index: 'btree'` in `columns`.";
   return [{ level: 'advice', kind: 'low-cardinality-hash', name: index.name, message, fix }];
@@ -129,7 +138,8 @@ export async function findIndexFaults(
   for (const row of rows.filter(({ isValid }) => isValid)) {
     const index = ours.get(keyOfName(row));
     if (index?.index.method === 'hash') findings.push(...(await adviseOnHash(db, index)));
-    if (index && row.scans === '0') findings.push(unusedIndex(row, index));
+    if (index?.column.path && index.column.name !== 'parent_id' && row.scans === '0')
+      findings.push(unusedIndex(row, index));
   }
   return findings;
 }

@@ -57,3 +57,8 @@ export function liveParts({ column }) {
     UNION ALL SELECT proname FROM pg_proc WHERE proname ~ '^(live_[0-9a-f]{10}|fire_[0-9a-f]{12}|route_)'
     UNION ALL SELECT tgname FROM pg_trigger WHERE NOT tgisinternal AND tgname ~ '^jsonalchemy'`);
 }
+
+/** Rows for `columns`. Those with an even id have the type 1. */
+export const series = (from, to) =>
+  `SELECT n, 1 + n % 2, ${orderSql('n')} FROM generate_series(${from}, ${to}) n`;
+export const columns = 'forms (id, type_id, data)';

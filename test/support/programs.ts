@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 
-/** Runs psql or pg_dump, which the wide tests need on the PATH. */
+/** Runs a program that the wide tests need on the PATH. */
 export function runProgram(program, args, input = undefined) {
   try {
     return execFileSync(program, args, {

@@ -58,7 +58,7 @@ test.each([
       JSON.stringify({
         compilerOptions: {
           strict: true,
-          module: 'preserve',
+          module: 'nodenext',
           target: 'es2022',
           skipLibCheck: true,
           noEmit: true,

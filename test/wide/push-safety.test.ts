@@ -151,6 +151,47 @@ describe.each(lines)('on Drizzle %s', (line) => {
     expect(await database.column('SELECT "data.b" FROM r_materialized')).toEqual(['x']);
   });
 
+  test('a run-time view stops the drop of its column, and its own failure stops no other view', async () => {
+    const { app, database } = await deployed(one, "rank: integer('rank').default(4)");
+    await app.evaluate(`for (const [name, where] of [['fits', undefined], ['misfit', orm.eq(t.forms.rank, 4)]]) {
+      await lib.createJsonView(db, lib.jsonView(name, { column: t.forms.data, where, storage: 'live', schema: {} })); }`);
+    const before = await catalogOf(database);
+    await app.setTables(formsTable()).codegen();
+    expect(await failure(app.kit('push', '--force'))).toContain(
+      '2 run-time views: "fits", "misfit"',
+    );
+    expect(await catalogOf(database)).toEqual(before);
+
+    await app.setTables(formsTable("rank: text('rank').default('4')")).codegen();
+    expect(await failure(app.kit('push', '--force'))).toMatch(
+      /no longer fits misfit.*succeeds: view "misfit"\./s,
+    );
+    expect(
+      await database.column('SELECT forms_rank FROM v UNION ALL SELECT forms_rank FROM fits'),
+    ).toEqual(['4', '4']);
+    await app.evaluate("await lib.dropJsonView(db, 'misfit')");
+    await app.push();
+  });
+
+  test('generate warns of a new enum value in a filter, and its advice works', async () => {
+    const { app, database } = await testApp(line);
+    const tables = (values) =>
+      `export const kind = pgEnum('kind', ${JSON.stringify(values)}); ${formsTable("kind: kind('kind')")}`;
+    await app
+      .setTables(tables(['a']))
+      .setViews(one)
+      .codegen();
+    for (const command of ['generate', 'migrate']) await succeed(app.kit(command));
+    await app
+      .setTables(tables(['a', 'b']))
+      .setViews(viewSource('v', object({ a: int }), "where: eq(t.forms.kind, 'b')"))
+      .codegen();
+    const [advice] = /ALTER TYPE .*/.exec((await succeed(app.kit('generate'))).output);
+    expect(await failure(app.kit('migrate'))).toContain('unsafe use of new value');
+    await database.query(advice);
+    await succeed(app.kit('migrate'));
+  });
+
   test('prebuild blocks no write, and the push or migration then builds nothing', async () => {
     for (const commands of [['push'], ['generate', 'migrate']]) {
       const { app, database, insert } = await testApp(line);

@@ -1,10 +1,13 @@
-import { describe, expect, test } from 'vitest';
+import { chownSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { listMigrations } from '../../src/kit/migration.js';
 import { formsTable, succeed, viewSource } from '../support/app.js';
 import { catalogOf, until } from '../support/database.js';
 import { int, object, offlineApp, str, testApp } from '../support/fixtures.js';
 import { lines } from '../support/lines.js';
-import { freePort } from '../support/server.js';
+import { runProgram } from '../support/programs.js';
+import { freePort, Server, serverUser } from '../support/server.js';
 import { onTerminal } from '../support/terminal.js';
 
 const [one, two] = [{ a: int }, { a: int, b: str }].map((it) => viewSource('v', object(it)));
@@ -63,6 +66,10 @@ describe.each(lines)('on Drizzle %s', (line) => {
       expect(output).not.toContain(password);
     }
 
+    expect((await app.setKitConfig({ dbCredentials: {} }).kit('push').done).output).toContain(
+      'Is DATABASE_URL set?',
+    );
+
     await app.setKitConfig({ driver: 'pglite', dbCredentials: { url: './data' } }).push();
     await app.setViews(two).deploy();
     const body =
@@ -70,6 +77,55 @@ describe.each(lines)('on Drizzle %s', (line) => {
     expect(await app.evaluate(body, { driver: 'pglite', url: './data' })).toEqual([
       { formsId: 1, a: null, b: 'x' },
     ]);
+  });
+
+  test('a server that takes only TLS is reached with each form of ssl', async () => {
+    const server = await Server.create();
+    onTestFinished(() => server.destroy());
+    const [key, certificate] = ['server.key', 'server.crt'].map((it) => join(server.data, it));
+    const subject = [
+      '-subj',
+      '/CN=localhost',
+      '-addext',
+      'subjectAltName=DNS:localhost,IP:127.0.0.1',
+    ];
+    runProgram('openssl', [
+      'req',
+      '-x509',
+      '-newkey',
+      'rsa:2048',
+      '-nodes',
+      '-keyout',
+      key,
+      '-out',
+      certificate,
+      ...subject,
+    ]);
+    if (serverUser) chownSync(key, serverUser.uid, serverUser.gid);
+    writeFileSync(join(server.data, 'pg_hba.conf'), 'hostssl all all 127.0.0.1/32 trust\n');
+    server.stop();
+    await server.configure(['ssl = on']);
+    server.start();
+
+    const app = offlineApp(line);
+    const fields = { host: 'localhost', port: server.port, user: 'postgres', database: 'postgres' };
+    for (const [ssl, views] of [
+      ['require', one],
+      [{ ca: readFileSync(certificate, 'utf8') }, two],
+    ]) {
+      const { output } = await app
+        .setKitConfig({ dbCredentials: { ...fields, ssl } })
+        .setViews(views)
+        .deploy();
+      expect(output).toContain('+ view "v"');
+    }
+    const unverified = await app
+      .setKitConfig({ dbCredentials: { ...fields, ssl: 'verify-full' } })
+      .kit('push').done;
+    expect(unverified).toMatchObject({
+      code: 1,
+      output: expect.stringContaining('self-signed certificate'),
+    });
   });
 
   test("the user's own filters hold", async () => {

@@ -64,20 +64,27 @@ BEGIN
   END LOOP;
 END`,
   ),
+  // With NULL it brings back what all owners have.
   routine(
-    'PROCEDURE resume_v1() LANGUAGE plpgsql',
+    'PROCEDURE resume_v1(only_owner text) LANGUAGE plpgsql',
     `
 DECLARE
   item record;
 BEGIN
   IF NOT ${maySuspend} THEN RETURN; END IF;
-  FOR item IN SELECT * FROM ${suspendedTable} ORDER BY kind <> 'table', kind DESC, name LOOP
+  FOR item IN
+    SELECT *, string_agg(quote_ident(name), ', ') FILTER (WHERE kind <> 'table' AND note IS NOT NULL)
+      OVER (PARTITION BY owner) AS views
+    FROM ${suspendedTable} WHERE owner = coalesce(only_owner, owner)
+    ORDER BY kind <> 'table', kind DESC, name
+  LOOP
     BEGIN
       CALL ${ownSchema}.put_v1(item.kind, item.schema_name, item.name, item.owner, item.hash,
         item.definition, item.note);
     EXCEPTION WHEN OTHERS THEN
-      RAISE 'the % % no longer fits its table: %', item.kind, quote_ident(item.name), SQLERRM
-        USING HINT = 'Restore the column, or replace or drop the view.';
+      RAISE 'the table no longer fits %: %', coalesce(item.views, quote_ident(item.name)), SQLERRM
+        USING HINT = 'Restore the column, or change the view. For a run-time view, call '
+          'createJsonView with replace, or dropJsonView.';
     END;
   END LOOP;
 END`,

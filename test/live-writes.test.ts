@@ -1,31 +1,19 @@
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
-import { and, eq, gt, inArray, sql } from 'drizzle-orm';
+import { eq, inArray, sql } from 'drizzle-orm';
 import { integer, jsonb, pgTable, primaryKey, text, uuid } from 'drizzle-orm/pg-core';
 import { describe, expect, test } from 'vitest';
 import { dropJsonView, refreshJsonView } from '../src/index.js';
-import { identitiesOf, until } from './support/database.js';
+import { formsDatabase, formsOf, int, object, testDatabase } from './support/fixtures.js';
 import {
-  forms,
-  formsDatabase,
-  formsOf,
-  int,
-  object,
-  str,
-  testDatabase,
-} from './support/fixtures.js';
-import {
+  columns,
   createTwins,
   expectTwinsEqual,
   liveParts,
   order,
-  orderSchema,
   orderSql,
+  series,
 } from './support/live.js';
-
-const series = (from, to) =>
-  `SELECT n, 1 + n % 2, ${orderSql('n')} FROM generate_series(${from}, ${to}) n`;
-const columns = 'forms (id, type_id, data)';
 
 /** Each with the number of rows that the view then has. */
 const writes = [
@@ -210,91 +198,6 @@ test('an update that changes nothing the view uses writes no live row', async ()
   expect((await workOf(`UPDATE forms SET data = data || '{"n": -1}' WHERE id = 2`))[1]).toBe(2);
 });
 
-test('B-tree columns of main and array views are read from the index alone', async () => {
-  const database = await formsDatabase();
-  await database.query(`INSERT INTO ${columns} ${series(1, 6000)}`);
-  const { view, arrays } = await createTwins(database.db, 'v');
-  for (const [relation, column] of [
-    [view, view.n],
-    [arrays.lines, arrays.lines.linesQty],
-  ]) {
-    const query = database.db.select({ column }).from(relation).where(gt(column, 5900));
-    let plan = '';
-    // Vacuum marks pages only once no older snapshot is open anywhere on the server.
-    await until(async () => {
-      await database.query('VACUUM ANALYZE');
-      plan = JSON.stringify(await database.db.execute(sql`EXPLAIN ANALYZE ${query.getSQL()}`));
-      return !/Heap Fetches: [1-9]/.test(plan);
-    });
-    expect(plan).toMatch(/Index Only Scan.*Heap Fetches: 0/);
-  }
-});
-
-test('tenants share one set of triggers, and dropping the last view leaves nothing', async () => {
-  const database = await formsDatabase();
-  const tenants = [1, 2, 3];
-  for (const id of tenants)
-    await createTwins(database.db, `t${id}`, { where: eq(forms.typeId, id) });
-  await createTwins(database.db, 'big', {
-    where: and(eq(forms.typeId, 1), gt(forms.id, 1)),
-    include: false,
-  });
-  expect(
-    await database.column('SELECT count(*)::integer FROM pg_trigger WHERE NOT tgisinternal'),
-  ).toEqual([4]);
-  for (const n of [1, 2, 3, 4, 5]) await database.insert(order(n), 1 + (n % 2));
-  await dropJsonView(database.db, 't1');
-  await database.query('UPDATE forms SET type_id = 3 WHERE id = 1');
-  const counts = [];
-  for (const name of ['t2', 't3', 'big']) counts.push(await expectTwinsEqual(database, name));
-  expect(counts).toEqual([2, 1, 2]);
-  for (const name of ['t2', 't3', 'big']) await dropJsonView(database.db, name);
-  expect(await liveParts(database)).toEqual([]);
-  expect(await database.column('SELECT count(*)::integer FROM forms')).toEqual([5]);
-});
-
-test('a replace keeps tables that did not change, and switching storage changes no row', async () => {
-  const database = await formsDatabase();
-  for (const n of [1, 2]) await database.insert(order(n));
-  await createTwins(database.db, 'v');
-  const before = await identitiesOf(database);
-  await createTwins(database.db, 'v', {}, { replace: true });
-  expect(await identitiesOf(database)).toEqual(before);
-  for (const storage of ['materialized', 'live', 'view']) {
-    await database.create('v', orderSchema, { storage }, { replace: true });
-    expect(await expectTwinsEqual(database, 'v')).toBe(2);
-  }
-  expect(await liveParts(database)).toEqual([]);
-});
-
-test('a role that may only insert can write, and gains nothing else', async () => {
-  const database = await formsDatabase();
-  const [writer, reader] = [await database.createRole(), await database.createRole()];
-  await database.query(`ALTER DEFAULT PRIVILEGES GRANT ALL ON TABLES TO ${writer.name};
-    ALTER DEFAULT PRIVILEGES GRANT ALL ON FUNCTIONS TO ${writer.name}`);
-  await createTwins(database.db, 'v');
-  await database.query(
-    `GRANT INSERT ON forms TO ${writer.name}; GRANT SELECT ON v, forms TO ${reader.name}`,
-  );
-  await writer.query(`INSERT INTO ${columns} ${series(1, 4)}`);
-  expect(await reader.column('SELECT "data.n" FROM v ORDER BY 1')).toEqual(['2', '4']);
-
-  const table = (await liveParts(database)).find((name) => /^live_\w{10}_\w{12}$/.test(name));
-  for (const statement of [
-    'SELECT * FROM v',
-    `SELECT * FROM jsonalchemy.${table}`,
-    `SELECT * FROM jsonalchemy.${table}_source`,
-    `DELETE FROM jsonalchemy.${table}`,
-    `SELECT jsonalchemy.${table}_sync('TRUNCATE', NULL)`,
-    `CALL jsonalchemy.remove_v1('jsonalchemy.${table}')`,
-  ]) {
-    await expect(writer.query(statement), statement).rejects.toThrow(
-      /permission denied|must be owner|cannot drop/,
-    );
-  }
-  await expect(database.query('DELETE FROM v')).rejects.toThrow('cannot delete from view');
-});
-
 test('refresh repairs what triggers cannot see', async () => {
   const database = await twinsOn(byRange, keyed('id'));
   for (const [statement, count] of [
@@ -315,73 +218,4 @@ test('refresh repairs what triggers cannot see', async () => {
   expect(await expectTwinsEqual(database, 'v')).toBe(4);
   await dropJsonView(database.db, 'v');
   expect(await liveParts(database)).toEqual([]);
-});
-
-test('the widest view that is accepted takes its widest row', async () => {
-  const database = await formsDatabase();
-  const schemaOf = (count) =>
-    object(Object.fromEntries(Array.from({ length: count }, (_, at) => [`p${at}`, str])));
-  const options = { storage: 'live', indexes: false };
-  await expect(database.create('v', schemaOf(337), options)).rejects.toThrow(
-    'Postgres stores at most',
-  );
-  await database.create('v', schemaOf(336), options);
-  for (const length of [20, 23, 24, 3000]) {
-    const text = () =>
-      Buffer.from(crypto.getRandomValues(new Uint8Array(length)))
-        .toString('base64')
-        .slice(0, length);
-    await database.insert(
-      Object.fromEntries(Object.keys(schemaOf(336).properties).map((key) => [key, text()])),
-    );
-  }
-  expect(await database.column('SELECT length("data.p335") FROM v ORDER BY 1')).toEqual([
-    20, 23, 24, 3000,
-  ]);
-});
-
-test.each([
-  ['no primary key', 'ALTER TABLE forms DROP CONSTRAINT forms_pkey', {}, 'needs the primary key'],
-  ['heirs', 'CREATE TABLE heir () INHERITS (forms)', {}, 'other tables inherit'],
-  ['row-level security', 'ALTER TABLE forms ENABLE ROW LEVEL SECURITY', {}, 'bypassRowSecurity'],
-  [
-    'a filter on the clock',
-    'SELECT',
-    { where: sql`now() > '2020-01-01'` },
-    'no write for a trigger',
-  ],
-  [
-    'a filter on a setting',
-    'SELECT',
-    { where: sql`to_char(${forms.id}, '9') = '1'` },
-    'nothing but the row',
-  ],
-])('a table with %s is refused, and nothing is left', async (_, ddl, options, message) => {
-  const database = await formsDatabase();
-  await database.query(ddl);
-  await expect(database.create('v', orderSchema, { storage: 'live', ...options })).rejects.toThrow(
-    message,
-  );
-  expect(await liveParts(database)).toEqual([]);
-});
-
-test('a concurrent backfill waits for a held row, while other writes go on', async () => {
-  const database = await formsDatabase();
-  await database.query(`INSERT INTO ${columns} ${series(1, 3000)}`);
-  const holder = database.connect({ max: 1 });
-  await holder.query('BEGIN; SELECT FROM forms WHERE id = 2900 FOR UPDATE');
-  const creating = createTwins(database.db, 'v', {}, { concurrently: true });
-  await until(
-    async () =>
-      (
-        await database.query(
-          `SELECT FROM pg_stat_activity WHERE datname = current_database() AND wait_event = 'transactionid'`,
-        )
-      ).length > 0,
-  );
-  await database.query(`UPDATE forms SET data = '{"n": -1}' WHERE id IN (2, 2898, 2902);
-    DELETE FROM forms WHERE id IN (4, 2904); INSERT INTO ${columns} ${series(5000, 5001)}`);
-  await holder.query(`UPDATE forms SET data = '{"n": -2}' WHERE id = 2900; COMMIT`);
-  await creating;
-  expect(await expectTwinsEqual(database, 'v')).toBe(1499);
 });
