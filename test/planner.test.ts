@@ -12,9 +12,12 @@ test('a long IN filter works, or the error names the way out', async () => {
       Array.from({ length: count }, (_, at) => at ** 3 % 1_000_000_007),
     );
   await database.create('short', object({ a: int }), { where: among(200) });
-  await expect(database.create('long', object({ a: int }), { where: among(5000) })).rejects.toThrow(
-    'indexes: false',
-  );
+  const [version] = await database.column('SHOW server_version_num');
+  const outcome = await database
+    .create('indexed', object({ a: int }), { where: among(5000) })
+    .then(() => 'made', String);
+  // From Postgres 18 an index's definition need not fit one catalog row.
+  expect(outcome).toContain(Number(version) >= 180000 ? 'made' : 'indexes: false');
   await database.create('long', object({ a: int }), { where: among(5000), indexes: false });
   expect(await database.rows('SELECT short."data.a" AS a, long."data.a" FROM short, long')).toEqual(
     [['1', '1']],

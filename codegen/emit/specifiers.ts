@@ -12,9 +12,9 @@ export function specifiersFrom(out: string): (path: string) => string {
   } catch (error) {
     throw new JsonAlchemyError(`Could not read tsconfig.json: ${messageOf(error)}`);
   }
+  // With no tsconfig.json yet, the extension is what suits whichever comes.
   const needsExtension =
-    /^node(\d\d|next)$/i.test(options?.moduleResolution ?? '') &&
-    options?.moduleResolution !== 'node10';
+    !options || /^node(?!10)(\d\d|next)$/i.test(options.moduleResolution ?? '');
   const keepsTs = options?.allowImportingTsExtensions || options?.rewriteRelativeImportExtensions;
   return (path) => {
     const file = relative(out, path)
