@@ -24,7 +24,7 @@ export async function race(
   operations: readonly Operation[],
 ): Promise<number[]> {
   const runners = operations.map((run) => ({ run, turn: 0, total: 0, samples: [] as number[] }));
-  for (let round = 0; round < (isQuick ? 1 : 15); round++) {
+  for (let round = 0; round < (isQuick ? 1 : 25); round++) {
     const first = round % runners.length;
     for (const runner of [...runners.slice(first), ...runners.slice(0, first)]) {
       if (round >= 3 && runner.total > longestTotal) continue;

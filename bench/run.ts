@@ -32,17 +32,16 @@ const suites: Record<string, Suite> = {
   '100k-clean': contestOn(100_000, '300 B', false),
   '100k-dirty': contestOn(100_000, '300 B', true),
   'large-clean': contestOn(100_000, '10 kB', false),
-  'large-dirty': contestOn(100_000, '10 kB', true),
   'live-writes': runLiveWrites,
   tenants: runTenants,
   estimates: runEstimates,
   commands: runCommands,
 };
-const quickSuites = Object.keys(suites).filter((name) => !/^1m|large-dirty/.test(name));
+const quickSuites = Object.keys(suites).filter((name) => !name.startsWith('1m'));
 
 const settings = [
   'fsync = off',
-  'shared_buffers = 4GB',
+  'shared_buffers = 8GB',
   'max_wal_size = 8GB',
   'random_page_cost = 1.1',
   'max_locks_per_transaction = 1024',

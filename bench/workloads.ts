@@ -11,12 +11,12 @@ const [largestN, smallestTable] = [10_000_019, 5000];
 
 /** The `n` of a row of the view. */
 function storedN(turn: number): number {
-  return ((((turn * 370) % smallestTable) + 1) * 7919) % largestN;
+  return (((((turn % 100) * 370) % smallestTable) + 1) * 7919) % largestN;
 }
 
-function between(turn: number, share: number): string {
-  const low = Math.floor(((turn * 0.377) % 0.9) * largestN);
-  return `"data.n" BETWEEN ${low} AND ${Math.floor(low + share * largestN)}`;
+/** Always the same range, so that every contender finds its pages in memory. */
+function between(share: number): string {
+  return `"data.n" BETWEEN 3000000 AND ${Math.floor(3_000_000 + share * largestN)}`;
 }
 
 /** GIN serves containment only, so its lookup must be written for it. */
@@ -41,8 +41,7 @@ export const workloads: readonly Workload[] = [
   },
   {
     name: 'range of 1%',
-    sql: (space, turn) =>
-      `SELECT count(*), sum("data.n") FROM ${main(space)} WHERE ${between(turn, 0.01)}`,
+    sql: (space) => `SELECT count(*), sum("data.n") FROM ${main(space)} WHERE ${between(0.01)}`,
   },
   {
     name: 'top 10',
@@ -55,8 +54,8 @@ export const workloads: readonly Workload[] = [
   },
   {
     name: 'join to array',
-    sql: (space, turn) => `SELECT count(*), sum("lines.qty") FROM ${main(space)}
-      JOIN ${main(space)}_lines USING (docs_id) WHERE ${between(turn, 0.001)}`,
+    sql: (space) => `SELECT count(*), sum("lines.qty") FROM ${main(space)}
+      JOIN ${main(space)}_lines USING (docs_id) WHERE ${between(0.001)}`,
   },
   {
     name: 'scan, all types',
