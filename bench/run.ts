@@ -1,3 +1,4 @@
+import { execSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { cpus, totalmem } from 'node:os';
 import { Argument, program } from 'commander';
@@ -70,3 +71,4 @@ for (const name of chosen) {
   if (write) writeSection('docs/benchmarks.md', name, text);
   if (write && name === '1m-clean') writeFileSync('docs/chart.svg', chart);
 }
+if (write) execSync('npx biome format --write docs/benchmarks.md');
