@@ -47,13 +47,13 @@ export async function scanView(
 ): Promise<void> {
   const [findUnreadable, findInvalid] = [unreadableFinder(plan), invalidFinder(schema)];
   const findUnknown = scan.withUnknownKeys ? unknownKeyFinder(schema) : undefined;
+  const wantsMembers = plan.relations.some(({ columns }) =>
+    columns.some(({ source }) => source.kind === 'value' && source.steps.length > 0),
+  );
 
   function faultsIn(row: CheckedRow): [Finding['kind'], Fault[]][] {
     const document: unknown = JSON.parse(row.document);
     const invalid = findInvalid(document);
-    const wantsMembers = plan.relations.some(({ columns }) =>
-      columns.some(({ source }) => source.kind === 'value' && source.steps.length > 0),
-    );
     if ((invalid.length > 0 || wantsMembers) && decodeTwice(document)) {
       const reason = 'is stored as a JSON string, so every column reads as NULL';
       return [['double-encoded', [{ steps: [], value: document, reason }]]];

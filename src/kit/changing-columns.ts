@@ -6,6 +6,7 @@ import { type Database, run } from '../database/session.js';
 import { JsonAlchemyError } from '../errors.js';
 import { describeTable } from '../plan/table.js';
 import type { ColumnAddress } from '../sql/changes.js';
+import { columnsRead } from '../sql/indexes.js';
 import { codegenOwner } from '../sql/objects.js';
 import { displayName, keyOfName, literal, type QualifiedName } from '../sql/quote.js';
 import { countOf } from '../text.js';
@@ -72,10 +73,7 @@ async function assertNoRuntimeReaders(
   { table, column }: ColumnAddress,
 ): Promise<void> {
   const readers = (await findViews(db)).filter(({ owner, plan }) => {
-    const carried = plan.relations
-      .flatMap(({ columns }) => columns)
-      .flatMap(({ source }) => (source.kind === 'table' ? source.column : []));
-    const read = [plan.document, ...(plan.filter?.columns ?? []), ...carried];
+    const read = plan.relations.flatMap(({ columns }) => columnsRead(plan, columns));
     return (
       owner !== codegenOwner &&
       keyOfName(plan.table) === keyOfName(table) &&

@@ -42,6 +42,10 @@ export function faultsIn(
 }
 
 export const flag = must('true or false', (value) => typeof value === 'boolean');
+export const positiveInteger = must(
+  'a whole number from 1',
+  (value) => Number.isInteger(value) && Number(value) > 0,
+);
 const isPaths = (value: unknown): boolean =>
   Array.isArray(value) && value.every((path) => typeof path === 'string');
 const paths = must("a list of paths, such as ['foo.bar']", isPaths);
@@ -83,7 +87,7 @@ const viewRules: Record<keyof JsonViewOptions, Rule> = {
   ),
   pick: paths,
   omit: paths,
-  maxDepth: must('a whole number from 1', (value) => Number.isInteger(value) && Number(value) > 0),
+  maxDepth: positiveInteger,
   columns: (value) => {
     if (!isRecord(value)) return "must map paths to overrides: { 'foo.bar': { key: 'bar' } }.";
     const faults = Object.entries(value).flatMap(([path, options]) =>

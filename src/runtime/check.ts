@@ -2,16 +2,14 @@ import type { ValueProblem } from '../check/scan.js';
 import { requireView } from '../database/records.js';
 import type { Database } from '../database/session.js';
 import { JsonAlchemyError } from '../errors.js';
-import { faultsIn, must } from '../plan/options.js';
+import { faultsIn, positiveInteger } from '../plan/options.js';
 
 export interface CheckOptions {
   /** Stops after this many problems. Default: no limit. */
   readonly limit?: number;
 }
 
-const optionRules = {
-  limit: must('a whole number from 1', (value) => Number.isInteger(value) && Number(value) > 0),
-};
+const optionRules = { limit: positiveInteger };
 
 /**
  * Lists the stored values that a view reads as NULL, or that break its schema.

@@ -1,6 +1,6 @@
 import { tableIndexedColumns } from '../plan/checks.js';
 import type { IndexMethod } from '../plan/column-types.js';
-import type { ColumnPlan, RelationPlan, ViewPlan } from '../plan/model.js';
+import type { ColumnPlan, RelationPlan, TableColumn, ViewPlan } from '../plan/model.js';
 import { withSuffix } from '../plan/names.js';
 import { hashOf, wordsOf } from '../text.js';
 import { identifier, type QualifiedName, qualified } from './quote.js';
@@ -35,13 +35,18 @@ export function createIndex(
   );
 }
 
-/** A retyped column changes what unchanged SQL means, so types are part of every hash. */
-export function typesRead(
+/** The table's columns behind a view's document, its filter, and these of its columns. */
+export function columnsRead(
   { document, filter }: ViewPlan,
-  columns: readonly ColumnPlan[] = [],
-): string[] {
+  columns: readonly ColumnPlan[],
+): TableColumn[] {
   const carried = columns.flatMap(({ source }) => (source.kind === 'table' ? source.column : []));
-  return [document, ...(filter?.columns ?? []), ...carried].map(({ sqlType }) => sqlType);
+  return [document, ...(filter?.columns ?? []), ...carried];
+}
+
+/** A retyped column changes what unchanged SQL means, so types are part of every hash. */
+export function typesRead(plan: ViewPlan, columns: readonly ColumnPlan[] = []): string[] {
+  return columnsRead(plan, columns).map(({ sqlType }) => sqlType);
 }
 
 function indexName(words: string, hash: string): string {
