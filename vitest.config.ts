@@ -1,6 +1,8 @@
 import { defineConfig } from 'vitest/config';
 
-const shared = {
+const wide = 'test/*/*.wide.test.ts';
+
+export const shared = {
   globalSetup: './test/support/global-setup.ts',
   // Tests wait for real drizzle-kit runs. The limit is there to end a hang, not to time them.
   testTimeout: 300_000,
@@ -11,8 +13,15 @@ export default defineConfig({
   test: {
     maxWorkers: '100%',
     projects: [
-      { test: { ...shared, name: 'quick', include: ['test/*.test.ts'] } },
-      { test: { ...shared, name: 'wide', include: ['test/wide/*.test.ts'] } },
+      {
+        test: {
+          ...shared,
+          name: 'quick',
+          include: ['test/*/*.test.ts'],
+          exclude: [wide, 'test/citus/**'],
+        },
+      },
+      { test: { ...shared, name: 'wide', include: [wide] } },
     ],
   },
 });

@@ -43,7 +43,7 @@ function indexedViewsSql(space: string, read: Read): string {
   );
 }
 
-const catchingFunctions = [...new Set(typedKeys.map(({ type }) => type))].map(
+export const catchingFunctions = [...new Set(typedKeys.map(({ type }) => type))].map(
   (
     type,
   ) => `CREATE FUNCTION caught.to_${type}(value text) RETURNS ${type} LANGUAGE plpgsql IMMUTABLE AS

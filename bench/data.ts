@@ -66,7 +66,7 @@ export async function copySource({ query }: Session, space: string): Promise<voi
   await query(`CREATE SCHEMA ${space};
     CREATE TABLE ${space}.docs (id bigserial, kind integer NOT NULL, data jsonb);
     INSERT INTO ${space}.docs TABLE source; ALTER TABLE ${space}.docs ADD PRIMARY KEY (id);
-    ALTER SEQUENCE ${space}.docs_id_seq RESTART 100000000`);
+    ALTER SEQUENCE ${space}.docs_id_seq RESTART 100000000; ANALYZE ${space}.docs`);
 }
 
 /** Creates `<space>.<space>`, and the array view `<space>.<space>_lines`. */
@@ -83,6 +83,7 @@ export async function createOurView(
   await createJsonView(
     db,
     jsonView(space, { column: docs.data, where: eq(docs.kind, 1), schema, ...options }),
+    { replace: true },
   );
 }
 

@@ -5,8 +5,6 @@ export type Operation = (turn: number) => Promise<unknown>;
 
 /** A sample repeats its operation for at least this many milliseconds. */
 const shortestSample = 20;
-/** An operation that has had this many milliseconds gets no round after its third. */
-const longestTotal = 600;
 
 export function median(values: readonly number[]): number {
   return values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)] ?? Number.NaN;
@@ -18,11 +16,15 @@ export async function timeOf(work: () => Promise<unknown>): Promise<number> {
   return performance.now() - start;
 }
 
-/** Each operation's median in milliseconds. They take turns, in an order that rotates. */
-export async function race(
+/**
+ * Each operation's milliseconds in each round. They take turns, in an order that rotates. One that has
+ * had `longestTotal` milliseconds gets no round after its third.
+ */
+async function sample(
   { isQuick }: Context,
   operations: readonly Operation[],
-): Promise<number[]> {
+  longestTotal: number,
+): Promise<number[][]> {
   const runners = operations.map((run) => ({ run, turn: 0, total: 0, samples: [] as number[] }));
   for (let round = 0; round < (isQuick ? 1 : 25); round++) {
     const first = round % runners.length;
@@ -35,5 +37,20 @@ export async function race(
       runner.total += spent;
     }
   }
-  return runners.map(({ samples }) => median(samples));
+  return runners.map(({ samples }) => samples);
+}
+
+/** Each operation's median in milliseconds. */
+export async function race(context: Context, operations: readonly Operation[]): Promise<number[]> {
+  return (await sample(context, operations, 3000)).map(median);
+}
+
+/**
+ * For a ratio that is near its target. A shared machine changes its speed between rounds, which two
+ * medians would show as a difference. So the first figure is the second times the rounds' median ratio.
+ */
+export async function duel(context: Context, pair: readonly Operation[]): Promise<number[]> {
+  const [ours = [], theirs = []] = await sample(context, pair, Number.POSITIVE_INFINITY);
+  const base = median(theirs);
+  return [base * median(ours.map((it, round) => it / (theirs[round] as number))), base];
 }

@@ -1,5 +1,3 @@
-import { readFileSync, writeFileSync } from 'node:fs';
-
 export function figure(value: number): string {
   return Number(value.toPrecision(value < 1 ? 2 : 3)).toLocaleString('en-US', {
     maximumFractionDigits: 4,
@@ -15,11 +13,19 @@ export function table(header: readonly string[], rows: readonly (readonly string
   return [header, rule, ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
 }
 
-/** Replaces what stands between `<!-- name -->` and `<!-- /name -->` in a page. */
-export function writeSection(page: string, name: string, text: string): void {
-  const [open, close] = [`<!-- ${name} -->`, `<!-- /${name} -->`];
-  const current = readFileSync(page, 'utf8');
-  const [start, end] = [current.indexOf(open), current.indexOf(close)];
-  if (start < 0 || end < start) throw new Error(`${page} lacks ${open} … ${close}.`);
-  writeFileSync(page, `${current.slice(0, start)}${open}\n${text}\n${current.slice(end)}`);
+export interface Comparison {
+  readonly name: string;
+  /** The two figures, whose ratio is held to `most`. */
+  readonly figures: readonly number[];
+  readonly most?: number;
+}
+
+/** `labels` name the two figures. */
+export function comparisonTable(labels: readonly string[], rows: readonly Comparison[]): string {
+  const lines = rows.map(({ name, figures: [value = 0, base = 0], most }) => {
+    const target =
+      most === undefined ? '' : `${ratio(most, 1)}, ${value / base <= most ? 'met' : 'missed'}`;
+    return [name, figure(value), figure(base), ratio(value, base), target];
+  });
+  return table([...labels, 'ratio', 'target'], lines);
 }

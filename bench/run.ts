@@ -1,15 +1,18 @@
-import { execSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { cpus, totalmem } from 'node:os';
 import { Argument, program } from 'commander';
 import { Server } from '../test/support/server.js';
 import { type Context, inNewDatabase, progress } from './context.js';
 import type { Dataset } from './data.js';
-import { writeSection } from './report.js';
 import { runCommands } from './suites/commands.js';
 import { runContest } from './suites/contest.js';
 import { runEstimates } from './suites/estimates.js';
+import { runIndexCosts } from './suites/index-costs.js';
+import { runLargeDocuments } from './suites/large-documents.js';
 import { runLiveWrites } from './suites/live-writes.js';
+import { runLockWaits } from './suites/lock-waits.js';
+import { runScans, runTimes } from './suites/readers.js';
+import { runStrings } from './suites/strings.js';
 import { runTenants } from './suites/tenants.js';
 
 type Suite = (context: Context) => Promise<string | { text: string; chart: string }>;
@@ -28,6 +31,12 @@ async function describeSetup(context: Context): Promise<string> {
 
 const suites: Record<string, Suite> = {
   setup: describeSetup,
+  times: runTimes,
+  scans: runScans,
+  strings: runStrings,
+  'large-documents': runLargeDocuments,
+  'index-costs': runIndexCosts,
+  'lock-waits': runLockWaits,
   '1m-clean': contestOn(1_000_000, '300 B', false),
   '1m-dirty': contestOn(1_000_000, '300 B', true),
   '100k-clean': contestOn(100_000, '300 B', false),
@@ -42,7 +51,7 @@ const quickSuites = Object.keys(suites).filter((name) => !name.startsWith('1m'))
 
 const settings = [
   'fsync = off',
-  'shared_buffers = 8GB',
+  'shared_buffers = 4GB',
   'max_wal_size = 8GB',
   'random_page_cost = 1.1',
   'max_locks_per_transaction = 1024',
@@ -54,7 +63,7 @@ program
   .addArgument(new Argument('[suites...]', 'default: all').choices(Object.keys(suites)))
   .option('--quick', 'small data and one round')
   .option('--url <url>', 'use this server, where it creates and drops databases of its own')
-  .option('--write', 'put the results in docs/benchmarks.md and docs/chart.svg')
+  .option('--write', 'draw docs/chart.svg from the suite 1m-clean')
   .parse();
 const { quick: isQuick = false, url, write } = program.opts();
 if (isQuick && write) program.error('The figures of a quick run are not fit for the docs.');
@@ -68,7 +77,5 @@ for (const name of chosen) {
   const result = await (suites[name] as Suite)({ serverUrl: url ?? server?.url, isQuick });
   const { text, chart } = typeof result === 'string' ? { text: result, chart: '' } : result;
   console.log(`\n## ${name}\n\n${text}\n`);
-  if (write) writeSection('docs/benchmarks.md', name, text);
   if (write && name === '1m-clean') writeFileSync('docs/chart.svg', chart);
 }
-if (write) execSync('npx biome format --write docs/benchmarks.md');

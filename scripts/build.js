@@ -2,6 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { chmodSync, cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { posix } from 'node:path';
+import { bundleTools } from './vendor.js';
 
 // tsc never deletes, and the output of a removed source file would be packed.
 rmSync('dist', { recursive: true, force: true });
@@ -14,7 +15,12 @@ chmodSync('dist/codegen/cli.js', 0o755);
 
 // Drizzle's CommonJS and ESM types do not mix, so a CommonJS app needs ours as CommonJS too.
 // The code behind them is the same modules, which Node can require.
-cpSync('dist/src', 'dist/cjs', { recursive: true, filter: (path) => !/\.js(\.map)?$/.test(path) });
+for (const folder of ['src', 'codegen']) {
+  cpSync(`dist/${folder}`, `dist/cjs/${folder}`, {
+    recursive: true,
+    filter: (path) => !/\.js(\.map)?$/.test(path),
+  });
+}
 writeFileSync('dist/cjs/package.json', '{ "type": "commonjs" }\n');
 const { exports } = JSON.parse(readFileSync('package.json', 'utf8'));
 for (const { require: entry, default: module } of Object.values(exports)) {
@@ -22,3 +28,4 @@ for (const { require: entry, default: module } of Object.values(exports)) {
   const target = posix.relative(posix.dirname(entry.default), module.default);
   writeFileSync(entry.default, `module.exports = require('${target}');\n`);
 }
+bundleTools();

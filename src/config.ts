@@ -1,9 +1,12 @@
 import type { SQL } from 'drizzle-orm';
 import type { PgColumn } from 'drizzle-orm/pg-core';
-import type { DatePart } from './plan/date-parts.js';
+import type { TypeOption } from './column-types/index.js';
+import type { DatePart } from './column-types/shared/date-parts.js';
 
 export type Casing = 'snake_case' | 'camelCase';
 export type Storage = 'view' | 'materialized' | 'live';
+
+export type Precision = 0 | 1 | 2 | 3 | 4 | 5 | 6;
 
 /** Overrides for one path. For an array of objects, `name` and `key` name its view. */
 export interface ColumnOptions {
@@ -11,28 +14,54 @@ export interface ColumnOptions {
   readonly key?: string;
   /** The name in Postgres. */
   readonly name?: string;
-  /** `'btree'` makes a string sortable by index; a value over 2,000 bytes then reads as NULL. */
-  readonly index?: boolean | 'btree' | 'hash';
+  /**
+   * `'btree'` makes a string sortable by index; a value over 2,000 bytes then reads as NULL.
+   * `'trigram'` serves `like` and `ilike`, and `'gin'` serves `@>` and `has` on jsonb or an array.
+   */
+  readonly index?: boolean | 'btree' | 'hash' | 'trigram' | 'gin';
+  /** Reads the path as this, whatever the schema says. On an array of scalars it types the elements. */
+  readonly type?: TypeOption;
+  /** The digits of a second that this time keeps. */
+  readonly precision?: Precision;
+}
+
+/** One B-tree on several columns, in this order, or a unique one. */
+export interface IndexOptions {
+  /** Paths, and columns of the table. */
+  readonly on: readonly (string | PgColumn)[];
+  /** Refuses a write that would give two of the view's rows the same values, as they are read. */
+  readonly unique?: boolean;
 }
 
 /** A path is property names joined by dots, such as `'foo.bar'`. It covers all that is below it. */
 export interface JsonViewOptions {
-  /** A `json` or `jsonb` column. It also names the table. */
+  /** A `json` or `jsonb` column, or an array of either. It also names the table. */
   readonly column: PgColumn;
-  /** A JSON Schema, or the path of a JSON or YAML file that holds one. */
-  readonly schema: object | boolean | string;
+  /**
+   * A JSON Schema; a Zod, Valibot, ArkType or other Standard Schema; or the path of a JSON or YAML file,
+   * which may end in a `#/pointer`. Default, in codegen only: the column's `$type`.
+   */
+  readonly schema?: object | boolean | string;
   /** Which rows hold such documents. Default: all. */
   readonly where?: SQL | undefined;
+  /** Keeps only the members of a union that `where` lets through. Default: true, but for a plain JSON Schema. */
+  readonly narrow?: boolean;
   /** Adds a column such as `<column>_year`, in UTC, for each date and time property. */
   readonly extractDateParts?: readonly DatePart[];
-  /** Which properties get an index. Default: all. */
-  readonly indexes?: boolean | readonly string[];
+  /** Which properties get an index, and composite or unique ones. Default: one for each property. */
+  readonly indexes?: boolean | readonly (string | IndexOptions)[];
   /** Materializes and indexes the array views. The main view stays plain. */
   readonly useMaterializedView?: boolean;
   /** What backs the main view and its array views. Default: `'view'`. */
   readonly storage?: Storage;
-  /** The table's columns to carry besides its key. Default: all that the filter does not pin. */
-  readonly include?: boolean | readonly (PgColumn | string)[];
+  /**
+   * The table's columns to carry besides its key. Default: all that the filter does not pin.
+   * An object also gives them their keys, as `{ id: forms.id }` does in a select.
+   */
+  readonly include?:
+    | boolean
+    | readonly (PgColumn | string)[]
+    | Readonly<Record<string, PgColumn | string>>;
   /** Only these paths become columns. */
   readonly pick?: readonly string[];
   /** These paths become no columns. */
@@ -40,6 +69,10 @@ export interface JsonViewOptions {
   /** An object whose properties would be deeper than this is one jsonb column. */
   readonly maxDepth?: number;
   readonly columns?: Readonly<Record<string, ColumnOptions>>;
+  /** The type of every property with that `format`. `columns` wins over it. */
+  readonly formats?: Readonly<Record<string, TypeOption>>;
+  /** The digits of a second that times keep. With 3, a `Date` finds its own row again. Default: 6. */
+  readonly precision?: Precision;
   /** Throws where a property would be jsonb for lack of a single type. */
   readonly strict?: boolean;
   /** The view obeys the caller's grants and row-level security. Default: true. */
@@ -57,6 +90,10 @@ export interface JsonAlchemyConfig {
   /** The folder for the generated files, relative to the config file. */
   readonly out: string;
   readonly views: readonly JsonViewDefinition[];
+  /** Options for every view. A view's own win, and `formats` merge. */
+  readonly defaults?: Omit<JsonViewOptions, 'column' | 'schema'>;
+  /** Tells this app's views from those of another app on the same tables. */
+  readonly owner?: string;
   /** Drizzle 0.45's `casing`. Default: that of the drizzle.config.ts beside this file. */
   readonly casing?: Casing;
   /** Local copies of remote schemas: a URL to a file, or a URL ending in `/` to a folder. */
@@ -81,7 +118,7 @@ export function jsonView<const TOptions extends JsonViewOptions>(
 }
 
 /**
- * Types the default export of jsonalchemy.config.ts.
+ * Types the default export of jsonalchemy.config.ts, and gives each of its views the `defaults`.
  *
  * @example
  * export default defineConfig({
@@ -90,5 +127,16 @@ export function jsonView<const TOptions extends JsonViewOptions>(
  * });
  */
 export function defineConfig(config: JsonAlchemyConfig): JsonAlchemyConfig {
-  return config;
+  const { defaults, views } = config ?? {};
+  // Whoever loads the config says what is wrong with one that is malformed.
+  if (!defaults || !Array.isArray(views)) return config;
+  const withDefaults = (view: JsonViewDefinition): JsonViewDefinition => {
+    if (!view?.options) return view;
+    const own = Object.entries(view.options).filter(([, value]) => value !== undefined);
+    const { formats } = view.options;
+    const merged = typeof formats === 'object' && { formats: { ...defaults.formats, ...formats } };
+    const options = { ...defaults, ...Object.fromEntries(own), ...merged } as JsonViewOptions;
+    return { ...view, options };
+  };
+  return { ...config, views: views.map(withDefaults) };
 }

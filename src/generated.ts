@@ -1,5 +1,13 @@
 // What generated files import. Apps have no need to.
 
-export { geopoint, instant, jsonValue, listOf, tableColumn } from './columns/builders.js';
+export {
+  geopoint,
+  instant,
+  jsonValue,
+  listOf,
+  tableColumn,
+  typedColumn,
+} from './columns/builders.js';
 export type { ColumnMetadata } from './columns/metadata.js';
-export { requireKitWrapper } from './kit/guard.js';
+export { withFields } from './columns/origin.js';
+export { requireKitWrapper } from './kit-guard.js';

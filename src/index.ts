@@ -2,6 +2,7 @@ export type { ValueProblem } from './check/scan.js';
 export type { ColumnMetadata } from './columns/metadata.js';
 export type {
   ColumnOptions,
+  IndexOptions,
   JsonAlchemyConfig,
   JsonViewDefinition,
   JsonViewOptions,

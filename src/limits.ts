@@ -4,12 +4,16 @@ export const limits = {
   columns: 1600,
   /** The largest row that fits a Postgres page, once long values have moved out of line. */
   rowBytes: 8160,
+  /** The longest string that a B-tree of ours holds. */
+  shortTextBytes: 2000,
   arrayViews: 250,
   /** Keys from the root of a document to a value. */
   pathDepth: 64,
   /** Subschemas inside one another, or references that lead to one another. */
   schemaNesting: 256,
   subschemas: 200_000,
+  /** Subschemas above which types and validators leave out what `pick` and `omit` do. */
+  wholeSchema: 2000,
   /** Paths visited for one view. It stops a few `$ref`s from expanding into millions. */
   paths: 50_000,
   fileBytes: 16 * 1024 * 1024,

@@ -1,9 +1,4 @@
-import { createHash } from 'node:crypto';
 import { closest } from 'fastest-levenshtein';
-
-export function hashOf(value: unknown, length = 8): string {
-  return createHash('sha256').update(JSON.stringify(value)).digest('hex').slice(0, length);
-}
 
 /** Orders by code unit, so that no output depends on the locale. */
 export function compareText(left: string, right: string): number {
@@ -48,4 +43,14 @@ export function countOf(count: number, singular: string, plural = `${singular}s`
 /** Postgres text holds neither NUL nor half of a surrogate pair. */
 export function isStorable(text: string): boolean {
   return !text.includes('\0') && text.isWellFormed();
+}
+
+/** Text as a string literal, for the lines that users paste into a config. */
+export function quoted(text: string): string {
+  return `'${JSON.stringify(text).slice(1, -1).replaceAll('\\"', '"').replaceAll("'", "\\'")}'`;
+}
+
+/** One argument of a command that is printed for the user to run. */
+export function shellWord(text: string): string {
+  return /^[\w./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 }

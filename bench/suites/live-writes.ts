@@ -3,7 +3,7 @@
 import { type Context, inNewDatabase } from '../context.js';
 import { copySource, createOurView, createSource, insertSql } from '../data.js';
 import { race } from '../measure.js';
-import { figure, ratio, table } from '../report.js';
+import { type Comparison, comparisonTable } from '../report.js';
 
 const variants = [
   ['plain', { storage: 'view' }],
@@ -12,7 +12,7 @@ const variants = [
 ] as const;
 
 export function runLiveWrites(context: Context): Promise<string> {
-  const rows = context.isQuick ? 20_000 : 1_000_000;
+  const rows = context.isQuick ? 20_000 : 300_000;
   const among = (turn: number, count: number): string => {
     const first = 1 + ((turn * 7910) % (rows - count));
     return `id BETWEEN ${first} AND ${first + count - 1}`;
@@ -33,7 +33,7 @@ export function runLiveWrites(context: Context): Promise<string> {
       await createOurView(session, space, options);
     }
     await session.query('VACUUM ANALYZE');
-    const lines: string[][] = [];
+    const lines: Comparison[] = [];
     for (const [name, sql] of writes) {
       const medians = await race(
         context,
@@ -43,12 +43,12 @@ export function runLiveWrites(context: Context): Promise<string> {
               session.query(sql(space, turn)),
         ),
       );
-      const [base = 0, ...live] = medians;
-      lines.push([name, ...medians.map(figure), ...live.map((it) => ratio(it, base))]);
+      const [plain = 0, flat = 0, nested = 0] = medians;
+      lines.push(
+        { name, figures: [flat, plain], most: 1.5 },
+        { name: `${name}, with the array`, figures: [nested, plain] },
+      );
     }
-    return table(
-      ['ms', 'view', 'live', 'live with the array', 'live ÷ view', 'with the array ÷ view'],
-      lines,
-    );
+    return comparisonTable(['ms', 'live', 'view'], lines);
   });
 }

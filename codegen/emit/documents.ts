@@ -1,30 +1,21 @@
-import { compile, type JSONSchema } from 'json-schema-to-typescript';
 import { typeOfSource } from '../../src/plan/columns.js';
 import type { ColumnPlan, RelationPlan } from '../../src/plan/model.js';
 import type { PlannedView } from '../../src/plan/plan.js';
 import { nameSharedNodes, serializeSchema } from '../../src/schema/serialize.js';
 import { camelCase, capitalize } from '../../src/text.js';
+import { countDefinitions } from '../../src/validation/work-limit.js';
+import { generatedPath } from '../load/generated-files.js';
 import type { RelationNames } from './export-names.js';
+import { specifiersFrom, standaloneModule } from './specifiers.js';
 import { Imports, value } from './syntax.js';
-import { TypeSchemas } from './type-schema.js';
+import { TypeWriter } from './types.js';
+import { ValidatorsFile } from './validators.js';
 
 export interface Documents {
   readonly text: string;
+  readonly validators: string;
   /** The type name of each jsonb column whose schema says anything of its values. */
   readonly jsonTypes: ReadonlyMap<ColumnPlan, string>;
-}
-
-async function declaration(name: string, schema: JSONSchema): Promise<string> {
-  // It respells the name that it is given, so the real one goes in afterwards.
-  const source = await compile(schema, 'T', {
-    bannerComment: '',
-    format: false,
-    $refOptions: { resolve: { external: false } },
-  });
-  return source.replace(
-    /^(export (?:interface|type)) T\b/m,
-    (_, keywords) => `${keywords} ${name}`,
-  );
 }
 
 function jsonColumnsOf({ plan }: PlannedView): ColumnPlan[] {
@@ -34,10 +25,13 @@ function jsonColumnsOf({ plan }: PlannedView): ColumnPlan[] {
 }
 
 /** A type and a validator for each view's documents. */
-export async function emitDocuments(
+export function emitDocuments(
   views: readonly PlannedView[],
   names: ReadonlyMap<RelationPlan, RelationNames>,
-): Promise<Documents> {
+  out: string,
+): Documents {
+  const validators = new ValidatorsFile();
+  const compiledModule = specifiersFrom(out)(generatedPath(out, 'compiled-validators'));
   const imports = new Imports([]);
   // The names that users import are settled first, so that no inner type can take one.
   const named = views.map((view) => {
@@ -57,22 +51,25 @@ export async function emitDocuments(
       [view.schema, type] as const,
       ...shared.map(([node, hint]) => [node, imports.local(stem + hint)] as const),
     ]);
-    const schemas = new TypeSchemas(typeNames);
-    for (const [node, name] of typeNames)
-      parts.push(await declaration(name, schemas.declare(node)));
+    const writer = new TypeWriter(typeNames);
+    for (const [node, name] of typeNames) parts.push(writer.declare(name, node));
+    const terms = new Map(view.fields.map(({ path, shape }) => [JSON.stringify(path), shape.term]));
     for (const column of jsonColumnsOf(view)) {
-      const term = view.jsonTerms.get(JSON.stringify(column.path));
-      const schema = term && schemas.ofTerm(term);
-      if (!schema) continue;
+      const term = terms.get(JSON.stringify(column.path));
+      const columnType = term && writer.ofColumn(term);
+      if (!columnType) continue;
       const words = camelCase(column.path?.join(' ') ?? '').replace(/\W/g, '');
       const name = imports.local(`${stem}${capitalize(words)}Value`);
       jsonTypes.set(column, name);
-      parts.push(await declaration(name, schema));
+      parts.push(`export type ${name} = ${columnType};\n`);
     }
-    const makeValidator = imports.value('drizzle-jsonalchemy/validator', 'documentValidator');
-    parts.push(
-      `export const ${validator} = ${makeValidator}<${type}>(${value(serializeSchema(view.schema))});\n`,
-    );
+    const schema = serializeSchema(view.schema);
+    const compiled = validator.replace(/^validate/, 'compiled');
+    const made = validators.add(compiled, schema)
+      ? `${imports.value(standaloneModule, 'validatorFrom')}<${type}>(${imports.value(compiledModule, compiled)}, ${countDefinitions(schema)})`
+      : `${imports.value('drizzle-jsonalchemy/validator', 'documentValidator')}<${type}>(${value(schema)})`;
+    parts.push(`export const ${validator} = /* @__PURE__ */ ${made};\n`);
   }
-  return { text: [imports, ...parts, parts.length > 0 ? '' : 'export {};'].join('\n'), jsonTypes };
+  const text = [imports, ...parts, parts.length > 0 ? '' : 'export {};'].join('\n');
+  return { text, validators: String(validators), jsonTypes };
 }

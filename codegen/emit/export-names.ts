@@ -1,8 +1,9 @@
 import { JsonAlchemyError } from '../../src/errors.js';
+import { hashOf } from '../../src/hash.js';
 import type { RelationPlan } from '../../src/plan/model.js';
 import { allocate, type Claim, chosenByUser } from '../../src/plan/names.js';
-import { keyOfName, type QualifiedName } from '../../src/sql/quote.js';
-import { camelCase, hashOf } from '../../src/text.js';
+import { keyOfName, type QualifiedName } from '../../src/postgres/quote.js';
+import { camelCase } from '../../src/text.js';
 import type { Project } from '../load/project.js';
 import { isBindingName } from './syntax.js';
 

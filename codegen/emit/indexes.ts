@@ -1,9 +1,9 @@
+import { isTableIndex } from '../../src/changes/objects.js';
 import { tokenize } from '../../src/plan/condition.js';
 import type { TableInfo } from '../../src/plan/model.js';
+import { identifier, keyOfName } from '../../src/postgres/quote.js';
 import type { TableIndex } from '../../src/sql/indexes.js';
-import { objectsOf } from '../../src/sql/objects.js';
-import { identifier, keyOfName } from '../../src/sql/quote.js';
-import { generatedPath, readIfPresent } from '../files.js';
+import { generatedPath, readIfPresent } from '../load/generated-files.js';
 import type { Project } from '../load/project.js';
 import { runtimeModule } from './specifiers.js';
 import { Imports, isBindingName, member, templateText, text } from './syntax.js';
@@ -27,8 +27,9 @@ function helper(
     return `${imports.value('drizzle-orm', 'sql')}\`${parts.join('')}\``;
   };
   const declarations = indexes.map(
-    ({ name, method, expression, predicate }) =>
-      `${imports.value(pgCore, 'index')}(${text(name)}).using(${text(method)}, ${template(expression)})` +
+    ({ name, method, expression, keys = [expression], predicate, isUnique }) =>
+      `${imports.value(pgCore, isUnique ? 'uniqueIndex' : 'index')}(${text(name)})` +
+      `.using(${text(method)}, ${keys.map(template).join(', ')})` +
       `${predicate ? `.where(${template(predicate)})` : ''},\n`,
   );
   const keys = [...usedKeys].sort().map(text).join(' | ');
@@ -51,7 +52,7 @@ function idleHelpers({ out, usedHelpers }: Project, active: readonly string[]): 
 
 /** `names` has each table's helper name, by `keyOfName`. */
 export function emitIndexes(project: Project, names: ReadonlyMap<string, string>): string {
-  const indexes = objectsOf(project.views).flatMap((it) => it.tableIndex ?? []);
+  const indexes = project.wanted.filter(isTableIndex).map((it) => it.index);
   const idle = idleHelpers(project, [...names.values()]);
   const imports = new Imports([...names.values(), ...idle]);
   const helpers = [

@@ -3,6 +3,7 @@ import { getTsconfig } from 'get-tsconfig';
 import { JsonAlchemyError, messageOf } from '../../src/errors.js';
 
 export const runtimeModule = 'drizzle-jsonalchemy/generated';
+export const standaloneModule = 'drizzle-jsonalchemy/standalone';
 
 /** Gives the import path from the `out` folder to a file, in the style that its tsconfig needs. */
 export function specifiersFrom(out: string): (path: string) => string {

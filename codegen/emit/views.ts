@@ -1,14 +1,16 @@
+import { getTableColumns } from 'drizzle-orm';
+import { columnTypes } from '../../src/column-types/index.js';
 import { metadataOf } from '../../src/columns/metadata.js';
-import { columnTypes } from '../../src/plan/column-types.js';
+import { propertiesOf } from '../../src/columns/origin.js';
+import { isLive, liveQuery, liveTables } from '../../src/live/recipe.js';
 import { typeOfSource } from '../../src/plan/columns.js';
-import type { ColumnPlan, RelationPlan, ViewPlan } from '../../src/plan/model.js';
+import { filterParts } from '../../src/plan/filter-parts.js';
+import type { ColumnPlan, RelationPlan, TableColumn, ViewPlan } from '../../src/plan/model.js';
+import { keyOfName } from '../../src/postgres/quote.js';
 import type { Json } from '../../src/schema/json.js';
-import { isLive, liveQuery, liveTables } from '../../src/sql/live.js';
-import { codegenOwner } from '../../src/sql/objects.js';
-import { keyOfName } from '../../src/sql/quote.js';
 import { selectStatement } from '../../src/sql/select.js';
 import { camelCase } from '../../src/text.js';
-import { generatedPath } from '../files.js';
+import { generatedPath } from '../load/generated-files.js';
 import type { Project, ProjectTable } from '../load/project.js';
 import type { RelationNames } from './export-names.js';
 import { runtimeModule, specifiersFrom } from './specifiers.js';
@@ -16,9 +18,9 @@ import { docComment, Imports, member, propertyKey, templateText, text, value } f
 
 const pgCore = 'drizzle-orm/pg-core';
 
-function queryOf(plan: ViewPlan, relation: RelationPlan): string {
-  const live = isLive(plan) && liveTables(plan, codegenOwner)[plan.relations.indexOf(relation)];
-  return live ? liveQuery(plan, live) : selectStatement(plan, relation);
+function queryOf(plan: ViewPlan, relation: RelationPlan, owner: string): string {
+  const live = isLive(plan) && liveTables(plan, owner)[plan.relations.indexOf(relation)];
+  return live ? liveQuery(plan, live, relation.columns) : selectStatement(plan, relation);
 }
 
 class ViewsFile {
@@ -69,15 +71,49 @@ class ViewsFile {
         `${docComment(column.title, column.description)}${propertyKey(column.key)}: ${this.#builder(plan, column)},\n`,
     );
     const isInvoker = plan.securityInvoker && relation.storage === 'view';
-    const query = templateText(queryOf(plan, relation)).replace(/^/gm, '  ');
+    // The formatter leaves a template as it is, and a main view stands one call deeper.
+    const indent = relation.path ? '' : '  ';
+    const query = templateText(queryOf(plan, relation, this.#project.owner)).replace(
+      /^/gm,
+      `${indent}  `,
+    );
     const summary = relation.path && `A row for each element of \`${relation.path.join('.')}\`.`;
-    return (
-      docComment(relation.title, relation.description, summary) +
-      `export const ${this.#names.get(relation)?.view} = ` +
+    const view =
       `${this.#factory(relation)}(${text(relation.name)}, {\n${columns.join('')}})` +
       (isInvoker ? '.with({ securityInvoker: true })' : '') +
-      `.as(${this.#imports.value('drizzle-orm', 'sql')}\`\n${query}\n\`);\n`
+      `.as(${this.#imports.value('drizzle-orm', 'sql')}\`\n${query}\n${indent}\`)`;
+    const whole = relation.path
+      ? view
+      : `${this.#imports.value(runtimeModule, 'withFields')}(${view}, ${this.#origin(plan, relation)})`;
+    const comment = docComment(relation.title, relation.description, summary);
+    return `${comment}export const ${this.#names.get(relation)?.view} = ${whole};\n`;
+  }
+
+  #origin(plan: ViewPlan, main: RelationPlan): string {
+    const where = filterParts(plan)?.map((it) =>
+      typeof it === 'string' ? templateText(it) : `\${${this.#tableColumn(plan, it)}}`,
     );
+    const properties = Object.entries(propertiesOf(main)).map(
+      ([key, property]) => `${propertyKey(key)}: ${value({ ...property } as Json)},\n`,
+    );
+    return (
+      `{\ncolumn: ${this.#tableColumn(plan, plan.document)},\n` +
+      (main.indexes?.some((it) => it.isUnique)
+        ? `columnName: ${text(plan.document.name)},\n`
+        : '') +
+      (where ? `where: ${this.#imports.value('drizzle-orm', 'sql')}\`${where.join('')}\`,\n` : '') +
+      `properties: {\n${properties.join('')}},\n}`
+    );
+  }
+
+  #tableOf({ table }: ViewPlan): ProjectTable {
+    return this.#project.tables.get(keyOfName(table)) as ProjectTable;
+  }
+
+  #tableColumn(plan: ViewPlan, { key }: TableColumn): string {
+    const { module, exportName } = this.#tableOf(plan);
+    const from = module.packageSpecifier ?? this.#specifierOf(module.path);
+    return member(this.#imports.value(from, exportName), key);
   }
 
   #builder(plan: ViewPlan, column: ColumnPlan): string {
@@ -85,15 +121,10 @@ class ViewsFile {
     const name = text(column.name);
     const ours = (builder: string): string => this.#imports.value(runtimeModule, builder);
     if (source.kind === 'table') {
-      const { module, exportName } = this.#project.tables.get(
-        keyOfName(plan.table),
-      ) as ProjectTable;
-      const table = this.#imports.value(
-        module.packageSpecifier ?? this.#specifierOf(module.path),
-        exportName,
-      );
-      const isRequired = source.column.notNull || plan.table.primaryKey.includes(source.column);
-      return `${ours('tableColumn')}(${name}, ${member(table, source.column.key)})${isRequired ? '.notNull()' : ''}`;
+      const isRequired =
+        getTableColumns(this.#tableOf(plan).table)[source.column.key]?.notNull ||
+        plan.table.primaryKey.includes(source.column);
+      return `${ours('tableColumn')}(${name}, ${this.#tableColumn(plan, source.column)})${isRequired && !source.maxBytes ? '.notNull()' : ''}`;
     }
     const typeName = typeOfSource(source);
     if (!typeName) {
@@ -107,8 +138,10 @@ class ViewsFile {
       return `${ours('listOf')}(${name}, ${text(typeName)})${element ? `.$type<${element}>()` : ''}`;
     }
     const { builder } = columnTypes[typeName];
+    if (builder.shorthand) return `${ours(builder.shorthand)}(${name})`;
+    if (builder.needsCodec) return `${ours('typedColumn')}(${name}, ${text(typeName)})`;
     const config: Json | undefined = choices ? { enum: choices } : builder.config;
-    const call = this.#imports.value(builder.isOurs ? runtimeModule : pgCore, builder.name);
+    const call = this.#imports.value(pgCore, builder.name);
     return `${call}(${name}${config ? `, ${value(config)}` : ''})${source.kind === 'position' ? '.notNull()' : ''}`;
   }
 

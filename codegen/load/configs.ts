@@ -1,13 +1,27 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { globSync } from 'tinyglobby';
-import type { JsonAlchemyConfig } from '../../src/config.js';
+import { type Casing, defineConfig, type JsonAlchemyConfig } from '../../src/config.js';
 import { JsonAlchemyError } from '../../src/errors.js';
-import type { KitConfig } from '../../src/kit/wrapper.js';
-import { faultsIn, isName, must, oneOf, type Rule } from '../../src/plan/options.js';
+import { defaultsRule, faultsIn, isName, must, oneOf, type Rule } from '../../src/plan/options.js';
 import { isRecord } from '../../src/schema/json.js';
-import { shown } from '../files.js';
+import { loadEnvFile } from './env.js';
+import { shown } from './generated-files.js';
 import type { ProjectModules } from './modules.js';
+
+/** The fields of a drizzle-kit config that the wrapper reads. It passes on all others. */
+export interface KitConfig {
+  readonly dialect: 'postgresql' | (string & {});
+  readonly schema?: string | string[];
+  readonly out?: string;
+  readonly casing?: Casing;
+  readonly driver?: 'pglite' | (string & {});
+  readonly dbCredentials?: object;
+  readonly tablesFilter?: string | string[];
+  readonly schemaFilter?: string | string[];
+  readonly breakpoints?: boolean;
+  readonly strict?: boolean;
+}
 
 const extensions = ['ts', 'mts', 'cts', 'js', 'mjs', 'cjs'];
 
@@ -24,11 +38,25 @@ export function locateConfig(given: string | undefined): string {
   );
 }
 
+export function locateKitConfig(given: string | undefined): string {
+  const path = given === undefined ? findConfig('.', 'drizzle') : resolve(given);
+  if (path && statSync(path, { throwIfNoEntry: false })?.isFile()) return path;
+  throw new JsonAlchemyError(
+    `There is no ${given ?? 'drizzle.config.ts'} in ${process.cwd()}. Run this in a Drizzle app's folder, ` +
+      'or name its drizzle config with --config.',
+  );
+}
+
 const configRules: Record<keyof JsonAlchemyConfig, Rule> = {
   out: must("a folder, such as './src/db/generated'", isName),
   views: must(
     'a list of jsonView(…) calls',
     (value) => Array.isArray(value) && value.every((it) => isRecord(it) && 'options' in it),
+  ),
+  defaults: defaultsRule,
+  owner: must(
+    'a name of up to 40 small letters, digits and dashes, such as "billing"',
+    (it) => typeof it === 'string' && /^[-a-z0-9]{1,40}$/.test(it),
   ),
   casing: oneOf('snake_case', 'camelCase'),
   refs: must('a map of URLs to paths', (it) => isRecord(it) && Object.values(it).every(isName)),
@@ -41,12 +69,12 @@ export function loadConfig(path: string, modules: ProjectModules): JsonAlchemyCo
     ? faultsIn(config, configRules, ['out', 'views'])
     : ['it needs `export default defineConfig({ out, views })`.'];
   if (faults.length > 0) throw new JsonAlchemyError(`${shown(path)}: ${faults.join('\n  ')}`);
-  return config as unknown as JsonAlchemyConfig;
+  return defineConfig(config as unknown as JsonAlchemyConfig);
 }
 
 export function loadKitConfig(path: string, modules: ProjectModules): KitConfig {
   // drizzle-kit reads .env before its config, and configs count on it.
-  if (existsSync('.env')) process.loadEnvFile?.();
+  loadEnvFile();
   const exports = modules.load(path);
   return (exports.default ?? exports) as KitConfig;
 }

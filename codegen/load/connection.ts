@@ -1,28 +1,44 @@
-import { existsSync } from 'node:fs';
-import { type Credentials, withConnection } from '../../src/database/connect.js';
+import { dirname } from 'node:path';
 import type { Database } from '../../src/database/session.js';
 import { JsonAlchemyError } from '../../src/errors.js';
+import type { KitConfig } from './configs.js';
 import { findConfig, loadKitConfig } from './configs.js';
+import { type Credentials, withConnection } from './connect.js';
+import { loadEnvFile } from './env.js';
 import { ProjectModules } from './modules.js';
 
 export interface ConnectionOptions {
   readonly url?: string;
+  /** The path of jsonalchemy.config.ts. */
+  readonly config?: string;
+}
+
+/** The drizzle config beside jsonalchemy.config.ts, or else in the working folder. */
+export function findKitConfig({
+  config,
+}: ConnectionOptions): { path: string; config: KitConfig } | undefined {
+  const path = findConfig(dirname(config ?? '.'), 'drizzle') ?? findConfig('.', 'drizzle');
+  return path === undefined
+    ? undefined
+    : { path, config: loadKitConfig(path, new ProjectModules()) };
 }
 
 /** drizzle.config.ts comes before DATABASE_URL, so that commands see the database that a push does. */
-function findCredentials({ url }: ConnectionOptions): Credentials {
-  if (url === '')
-    throw new JsonAlchemyError('--url is empty. Is the variable that you passed set?');
-  if (url !== undefined) return { url };
-  const path = findConfig('.', 'drizzle');
-  const config = path === undefined ? undefined : loadKitConfig(path, new ProjectModules());
+export function credentialsIn(config: KitConfig | undefined): Credentials {
   const fields: Credentials = { ...config?.dbCredentials, driver: config?.driver };
   if (fields.url || fields.database) return fields;
-  if (existsSync('.env')) process.loadEnvFile?.();
+  loadEnvFile();
   if (process.env.DATABASE_URL) return { url: process.env.DATABASE_URL };
   throw new JsonAlchemyError(
     'No database is named. Pass --url, set DATABASE_URL, or give drizzle.config.ts `dbCredentials`.',
   );
+}
+
+function findCredentials(options: ConnectionOptions): Credentials {
+  const { url } = options;
+  if (url === '')
+    throw new JsonAlchemyError('--url is empty. Is the variable that you passed set?');
+  return url === undefined ? credentialsIn(findKitConfig(options)?.config) : { url };
 }
 
 export function withDatabase<T>(

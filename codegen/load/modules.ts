@@ -5,7 +5,7 @@ import { sql } from 'drizzle-orm';
 import { index } from 'drizzle-orm/pg-core';
 import { register } from 'tsx/cjs/api';
 import { JsonAlchemyError, messageOf } from '../../src/errors.js';
-import { generatedNames, isGenerated, readIfPresent, shown } from '../files.js';
+import { generatedNames, isGenerated, readIfPresent, shown } from './generated-files.js';
 
 export interface LoadedModule {
   readonly path: string;
@@ -14,12 +14,14 @@ export interface LoadedModule {
   readonly exports: object;
 }
 
-interface Loader {
-  _load(request: string, parent: Module | undefined, ...rest: unknown[]): unknown;
-  _resolveFilename(request: string, parent: Module | undefined): string;
+interface Resolver {
+  _resolveFilename(request: string, parent: Module): string;
 }
 
 const ownPath = fileURLToPath(import.meta.url);
+
+/** Hundreds of files of plain JavaScript, which take twice as long to load through tsx. */
+const needsNoTransform = /[\\/]node_modules[\\/]drizzle-(orm|jsonalchemy)[\\/].*\.c?js$/;
 
 /** A stand-in helper declares one index of this name, which shows where it was spread. */
 export const standInPrefix = 'jsonalchemy stand-in: ';
@@ -48,19 +50,24 @@ function isInstalled(path: string): boolean {
 export class ProjectModules {
   /** Each after those it imports, so the first to export a value is the one that defines it. */
   readonly loaded: LoadedModule[] = [];
+  /** A file that it loaded imports one that codegen wrote. */
+  hasMetGenerated = false;
   readonly #require = createRequire(import.meta.url);
   readonly #onRead: (path: string) => void;
+  #unregister = (): void => {};
 
   constructor(onRead: (path: string) => void = () => {}) {
     this.#onRead = onRead;
   }
 
   load(path: string): Record<string, unknown> {
-    const unregister = register();
-    const loader = Module as unknown as Loader;
-    const { _load } = loader;
-    loader._load = (request, parent, ...rest) =>
-      this.#intercept(request, parent, () => _load.call(loader, request, parent, ...rest));
+    this.#unregister = register();
+    // Of the ways into `require`, this is the one that both Node and Bun take.
+    const { require } = Module.prototype;
+    const intercept = this.#intercept.bind(this);
+    Module.prototype.require = function (this: Module, request: string): unknown {
+      return intercept(request, this, () => require.call(this, request));
+    };
     try {
       return this.#require(path);
     } catch (error) {
@@ -72,23 +79,24 @@ export class ProjectModules {
         `Could not load ${shown(path)}: ${cause}${place ? `\n  at ${shown(place[1] as string)}` : ''}`,
       );
     } finally {
-      loader._load = _load;
-      unregister();
+      Module.prototype.require = require;
+      this.#unregister();
     }
   }
 
-  #intercept(request: string, parent: Module | undefined, load: () => unknown): unknown {
-    const importer = parent?.filename ?? ownPath;
+  #intercept(request: string, parent: Module, load: () => unknown): unknown {
+    const importer = parent.filename ?? ownPath;
     if (Module.isBuiltin(request) || (importer !== ownPath && isInstalled(importer))) return load();
     const stem = basename(request).replace(/\.[cm]?[jt]s$/, '');
     const name = generatedNames.find((known) => known === stem);
     let path: string;
     try {
-      path = (Module as unknown as Loader)._resolveFilename(request, parent);
+      path = (Module as unknown as Resolver)._resolveFilename(request, parent);
     } catch {
       return name ? standIn() : load();
     }
     if (name && isGenerated(readIfPresent(path) ?? '')) {
+      this.hasMetGenerated = true;
       // The user's own views may be built on ours, so those are loaded where they can be.
       try {
         return name === 'indexes' ? standIn() : load();
@@ -97,7 +105,7 @@ export class ProjectModules {
       }
     }
     if (!isInstalled(path)) this.#onRead(path);
-    const exports = load();
+    const exports = needsNoTransform.test(path) ? this.#withoutTransform(load) : load();
     if (typeof exports === 'object' && exports !== null && !this.#isLoading(path)) {
       this.loaded.push({
         path,
@@ -106,6 +114,15 @@ export class ProjectModules {
       });
     }
     return exports;
+  }
+
+  #withoutTransform(load: () => unknown): unknown {
+    this.#unregister();
+    try {
+      return load();
+    } finally {
+      this.#unregister = register();
+    }
   }
 
   #isLoading(path: string): boolean {

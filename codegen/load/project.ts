@@ -1,25 +1,29 @@
+import { createRequire } from 'node:module';
 import { dirname, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { getTableColumns, is } from 'drizzle-orm';
 import { getTableConfig, PgColumn, type PgDialect, PgTable } from 'drizzle-orm/pg-core';
+import { type DbObject, objectsOf } from '../../src/changes/objects.js';
+import { codegenOwner } from '../../src/changes/owners.js';
 import type { Casing, JsonAlchemyConfig } from '../../src/config.js';
 import { JsonAlchemyError, messageOf } from '../../src/errors.js';
 import type { TableInfo } from '../../src/plan/model.js';
 import { type PlannedView, planViews } from '../../src/plan/plan.js';
+import { recordOf } from '../../src/plan/record.js';
 import { dialectFor, tableOf } from '../../src/plan/table.js';
+import { displayName, keyOfName } from '../../src/postgres/quote.js';
 import { LocalSchemaFiles } from '../../src/schema/files.js';
-import { displayName, keyOfName } from '../../src/sql/quote.js';
-import { shown } from '../files.js';
 import { findConfig, loadConfig, loadKitConfig, locateConfig } from './configs.js';
+import { shown } from './generated-files.js';
 import { type LoadedModule, ProjectModules, standInPrefix } from './modules.js';
+import { columnTypeReader } from './typed-columns.js';
 
 /** A table that views read, and where the project defines it. */
 export interface ProjectTable {
   readonly info: TableInfo;
+  readonly table: PgTable;
   readonly module: LoadedModule;
   readonly exportName: string;
-  /** The index helpers that are spread into it. */
-  readonly helpers: readonly string[];
 }
 
 export interface Project {
@@ -28,6 +32,9 @@ export interface Project {
   readonly modules: ProjectModules;
   readonly dialect: PgDialect;
   readonly views: readonly PlannedView[];
+  readonly owner: string;
+  /** All that the views need in the database. */
+  readonly wanted: readonly DbObject[];
   /** By `keyOfName`. */
   readonly tables: ReadonlyMap<string, ProjectTable>;
   /** The index helpers that any loaded table calls. */
@@ -121,6 +128,8 @@ export function loadProject(options: LoadOptions = {}): Project {
   const views = planViews(config.views, dialect, {
     files,
     inlineUrl: pathToFileURL(configPath).href,
+    loadPackage: createRequire(configPath),
+    typeOf: columnTypeReader(config.views, { exported, dialect, folder, onRead: options.onRead }),
   });
   const tables = new Map<string, ProjectTable>();
   for (const { definition, plan } of views) {
@@ -133,9 +142,25 @@ export function loadProject(options: LoadOptions = {}): Project {
           'Export it by name from your table file, as drizzle-kit needs too.',
       );
     }
-    tables.set(keyOfName(plan.table), { ...origin, info: plan.table, helpers: helpersIn(table) });
+    tables.set(keyOfName(plan.table), {
+      ...origin,
+      table,
+      info: plan.table,
+    });
   }
   assertNoTableRivals(views, [...exported.keys()]);
   const usedHelpers = [...exported.keys()].flatMap(helpersIn);
-  return { folder, out: resolve(folder, config.out), modules, dialect, views, tables, usedHelpers };
+  const owner = codegenOwner(config.owner);
+  const wanted = objectsOf(views.map(recordOf), owner);
+  return {
+    owner,
+    wanted,
+    folder,
+    out: resolve(folder, config.out),
+    modules,
+    dialect,
+    views,
+    tables,
+    usedHelpers,
+  };
 }

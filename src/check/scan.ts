@@ -59,7 +59,7 @@ export async function scanView(
       return [['double-encoded', [{ steps: [], value: document, reason }]]];
     }
     return [
-      ['unreadable', findUnreadable(document, row.nulls)],
+      ['unreadable', findUnreadable(document, row)],
       ['invalid', invalid],
       ['unknown-key', findUnknown?.(document) ?? []],
     ];

@@ -2,12 +2,18 @@
 // can never disagree with it. The comparison is made with the parsed text of the document, since a
 // `json` column can hold values that never reach those expressions.
 
-import { columnTypes } from '../plan/column-types.js';
-import type { ColumnPlan, RelationPlan, ValueSource, ViewPlan } from '../plan/model.js';
+import { columnTypes } from '../column-types/index.js';
+import type {
+  ColumnPlan,
+  ColumnSource,
+  RelationPlan,
+  ValueSource,
+  ViewPlan,
+} from '../plan/model.js';
+import { identifier, qualified } from '../postgres/quote.js';
 import { isRecord } from '../schema/json.js';
-import { identifier, qualified } from '../sql/quote.js';
-import { readerName } from '../sql/routines/reader.js';
-import { columnExpression, fromClause, storedValue } from '../sql/select.js';
+import { hasFormerReader } from '../sql/readers.js';
+import { asJsonb, columnExpression, fromClause, storedValue } from '../sql/select.js';
 
 export type Steps = readonly (string | number)[];
 
@@ -22,6 +28,8 @@ export interface CheckedRow extends Record<string, string | null> {
   key: string;
   document: string;
   nulls: string;
+  /** For each of `boundedColumns`, whether it is too long. */
+  cut: string;
 }
 
 type ValueColumn = ColumnPlan & { readonly source: ValueSource };
@@ -37,6 +45,16 @@ function valueColumns({ columns, arrays }: RelationPlan): ValueColumn[] {
       !column.source.part,
   );
 }
+
+/** The table's columns that the view reads only up to a length. */
+function boundedColumns({ relations: [main] }: ViewPlan): (ColumnSource & { kind: 'table' })[] {
+  return (main?.columns ?? []).flatMap(({ source }) =>
+    source.kind === 'table' && source.maxBytes ? source : [],
+  );
+}
+
+const overBound = (bytes: number | undefined): string =>
+  `over the ${bytes} bytes that a composite index leaves for it`;
 
 function nullsQuery(plan: ViewPlan, relation: RelationPlan): string {
   const positions = relation.columns
@@ -60,16 +78,20 @@ export function checkQuery(plan: ViewPlan): string {
     return `${identifier(name)}${mayNotFit ? '::text' : ''} AS ${identifier(key)}`;
   });
   const stored = identifier(document.name);
-  const parsed = document.sqlType === 'json' ? `${readerName('to_jsonb')}(${stored})` : stored;
+  const text = document.sqlType.endsWith(']') ? `to_json(ARRAY(SELECT unnest(${stored})))` : stored;
+  const cuts = boundedColumns(plan).map(
+    ({ column, maxBytes }) => `octet_length(${identifier(column.name)}) > ${maxBytes}`,
+  );
   const inner = {
     ...plan,
     filter: undefined,
     document: { ...document, name: 'parsed', sqlType: 'jsonb' },
   };
-  return `SELECT key, document, to_json(ARRAY[${plan.relations.map((it) => nullsQuery(inner, it))}])::text AS nulls
+  return `SELECT key, document, cut, to_json(ARRAY[${plan.relations.map((it) => nullsQuery(inner, it))}])::text AS nulls
     FROM (
       SELECT (SELECT to_json(k.*)::text FROM (SELECT ${keys.join() || 'ctid::text'}) k) AS key,
-        ${stored}::text AS document, ${parsed} AS parsed
+        ${text}::text AS document, ${asJsonb(stored, document.sqlType)} #> '{}' AS parsed,
+        to_json(ARRAY[${cuts}]::boolean[])::text AS cut
       FROM ${qualified(table)} WHERE ${stored} IS NOT NULL AND (${filter?.sql ?? true}) OFFSET 0
     ) ${identifier(table.name)}`;
 }
@@ -82,34 +104,53 @@ export function valueAt(document: unknown, steps: Steps): unknown {
   }, document);
 }
 
-function faultOf(document: unknown, steps: Steps, expected: string, stored = ''): Fault[] {
+function whyUnread(column: ValueColumn, value: unknown): string {
+  const type = column.source.type && columnTypes[column.source.type];
+  const reason = `not ${type ? type.reads : 'JSON'}`;
+  if (column.source.maxBytes) return overBound(column.source.maxBytes);
+  if (hasFormerReader(column))
+    return `${reason}, to the earlier reader that this view was made with`;
+  return type?.whyUnread?.(value) ?? reason;
+}
+
+function faultOf(
+  document: unknown,
+  steps: Steps,
+  why: (value: unknown) => string,
+  stored: string,
+): Fault[] {
   const value = valueAt(document, steps);
   if (value === undefined || value === null) return [];
   const isRounded =
     typeof value === 'number' && (value === 0 || Math.abs(value) > Number.MAX_SAFE_INTEGER);
-  const cause = ['', 'null'].includes(stored) ? 'Postgres cannot parse it' : `not ${expected}`;
+  const cause = ['', 'null'].includes(stored) ? 'Postgres cannot parse it' : why(value);
   const exact = isRounded && /^-?\d/.test(stored) ? stored : value;
   return [{ steps, value: exact, reason: `reads as NULL: ${cause}` }];
 }
 
 /** Returns a function that lists the unreadable values of a row of `checkQuery`. */
-export function unreadableFinder(plan: ViewPlan): (document: unknown, nulls: string) => Fault[] {
+export function unreadableFinder(plan: ViewPlan): (document: unknown, row: CheckedRow) => Fault[] {
   const relations = plan.relations.map((it) => ({ arrays: it.arrays, columns: valueColumns(it) }));
-  return (document, nulls) => {
-    const found: Nulls[][] = JSON.parse(nulls);
-    return relations.flatMap(({ arrays, columns }, at) =>
+  const bounded = boundedColumns(plan).map(({ column, maxBytes }): Fault => {
+    const reason = `the table's column "${column.name}" reads as NULL: ${overBound(maxBytes)}`;
+    return { steps: [], value: undefined, reason };
+  });
+  return (document, row) => {
+    const [found, cut]: [Nulls[][], boolean[]] = [JSON.parse(row.nulls), JSON.parse(row.cut)];
+    const inDocument = relations.flatMap(({ arrays, columns }, at) =>
       (found[at] ?? []).flatMap(([positions, cells]) => {
         const element = arrays.flatMap((steps, level) => [...steps, positions[level] as number]);
         return cells.flatMap((cell, position) => {
           if (cell === null) return [];
-          const { source } = columns[position] as ValueColumn;
-          const steps = [...element, ...source.steps];
-          const expected = source.type ? columnTypes[source.type].reads : 'JSON';
+          const column = columns[position] as ValueColumn;
+          const steps = [...element, ...column.source.steps];
+          const why = (value: unknown): string => whyUnread(column, value);
           return typeof cell === 'string'
-            ? faultOf(document, steps, source.isList ? 'an array' : expected, cell)
-            : cell.flatMap((n) => faultOf(document, [...steps, n - 1], expected, 'an element'));
+            ? faultOf(document, steps, column.source.isList ? () => 'not an array' : why, cell)
+            : cell.flatMap((n) => faultOf(document, [...steps, n - 1], why, 'an element'));
         });
       }),
     );
+    return [...inDocument, ...bounded.filter((_, at) => cut[at])];
   };
 }

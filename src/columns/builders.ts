@@ -1,69 +1,102 @@
-// Column builders for the values that Drizzle's own would misread.
+// Column builders for the values that Drizzle's own would misread. Where it has a type for them
+// they keep its class, which is what drizzle-zod and the like go by, and change only the conversions.
 
-import { customType, type PgColumn } from 'drizzle-orm/pg-core';
-import { type ColumnTypeName, columnTypes, type ElementOf } from '../plan/column-types.js';
-import { parseArrayText, printArrayText } from '../values/array-text.js';
-import { codecs, type Point } from '../values/codecs.js';
+import { type SQL, sql } from 'drizzle-orm';
+import { customType, jsonb, type PgColumn } from 'drizzle-orm/pg-core';
+import {
+  type ColumnTypeName,
+  columnTypes,
+  currentNameOf,
+  type ElementOf,
+  type FormerTypeName,
+} from '../column-types/index.js';
+import type { AnyBuilder } from '../column-types/shared/column-type.js';
+import { parseArrayText, printArrayText } from './array-text.js';
 
 /** Spelled through `customType`, as the builder classes differ between the Drizzle lines. */
 export type Builder<T> = ReturnType<
   ReturnType<typeof customType<{ data: T; driverData: unknown }>>
 >;
 
-function builder<T>(
+type Build = (table: unknown) => object;
+
+/** A builder whose column has these members in place of its own. */
+function adapted<T>(builder: AnyBuilder, membersFor: (column: object) => object): Builder<T> {
+  const build = (builder as unknown as { build: Build }).build.bind(builder);
+  const adapt: Build = (table) => {
+    const column = build(table);
+    return Object.assign(column, membersFor(column));
+  };
+  return Object.assign(builder, { build: adapt }) as unknown as Builder<T>;
+}
+
+/** Drizzle 1.0 would convert by `codec` first, and sends nested relations as JSON, which rounds. */
+const asPostgresText = {
+  codec: undefined,
+  jsonSelectIdentifier: (name: SQL): SQL => sql`${name}::text`,
+};
+
+/** A column of one of our types. */
+export function typedColumn<TType extends ColumnTypeName>(
   name: string,
-  sqlType: string,
-  decode: (value: unknown) => T,
-  encode: (value: T) => unknown,
-): Builder<T> {
-  const define = customType<{ data: unknown; driverData: unknown }>({
-    dataType: () => sqlType,
-    fromDriver: decode,
-    toDriver: encode as (value: unknown) => unknown,
-  });
-  return define(name) as unknown as Builder<T>;
+  typeName: TType,
+): Builder<ElementOf<TType>> {
+  const { builder, codec, sqlType } = columnTypes[typeName];
+  const members = {
+    ...asPostgresText,
+    getSQLType: (): string => sqlType,
+    mapFromDriverValue: codec.decode,
+    mapToDriverValue: codec.encode,
+  };
+  return adapted(builder.create(name, builder.config as never), () =>
+    builder.needsCodec ? members : {},
+  );
 }
 
 /** A timestamptz as a `Date`, right for every year and session time zone. */
 export function instant(name: string): Builder<Date> {
-  const { decode, encode } = codecs.instant;
-  return builder(name, columnTypes.timestamptz.sqlType, decode, encode);
+  return typedColumn(name, 'date-time');
 }
 
 /** A PostGIS point. Unlike Drizzle's, it sends its SRID, so it can be compared with the column. */
-export function geopoint(name: string): Builder<Point> {
-  return builder(name, columnTypes.geopoint.sqlType, codecs.point.decode, codecs.point.encode);
+export function geopoint(name: string): Builder<ElementOf<'geopoint'>> {
+  return typedColumn(name, 'geopoint');
 }
 
-/** A jsonb value. Drizzle 0.45's parses twice, which turns the string "1" into a number. */
+/** Drizzle 0.45 parses twice, which turns the string "1" into a number, and on Bun encodes twice. */
+const jsonOnStable = {
+  mapFromDriverValue: (value: unknown): unknown => value,
+  mapToDriverValue: (value: unknown): unknown =>
+    'Bun' in globalThis ? sql`${JSON.stringify(value)}::text::jsonb` : JSON.stringify(value),
+};
+
+/** A jsonb value. */
 export function jsonValue<T = unknown>(name: string): Builder<T> {
-  return builder<T>(name, 'jsonb', (value) => value as T, JSON.stringify);
+  return adapted(jsonb(name), (column) => ('codec' in column ? {} : jsonOnStable));
 }
 
 /** A Postgres array whose elements may be NULL. Drizzle 0.45's turns a NULL number into 0. */
-export function listOf<TType extends ColumnTypeName>(
+export function listOf<TType extends ColumnTypeName | FormerTypeName>(
   name: string,
   typeName: TType,
 ): Builder<(ElementOf<TType> | null)[]> {
-  const type = columnTypes[typeName];
-  const codec = codecs[type.codec] as {
-    decode(value: unknown): ElementOf<TType>;
-    encode(value: ElementOf<TType>): string;
-  };
-  const separator = type.needsPostgis ? ':' : ',';
-  return builder<(ElementOf<TType> | null)[]>(
-    name,
-    `${type.sqlType}[]`,
-    (value) =>
-      (Array.isArray(value) ? value : parseArrayText(String(value), separator)).map((element) =>
-        element === null ? null : codec.decode(element),
+  const { codec, sqlType, needsPostgis } = columnTypes[currentNameOf(typeName)];
+  const separator = needsPostgis ? ':' : ',';
+  const define = customType<{ data: unknown[]; driverData: unknown }>({
+    dataType: () => `${sqlType}[]`,
+    fromDriver: (value) =>
+      Array.from(
+        typeof value === 'string' ? parseArrayText(value, separator) : (value as unknown[]),
+        (element) => (element === null ? null : codec.decode(element)),
       ),
-    (list) =>
+    toDriver: (list) =>
       printArrayText(
         list.map((element) => (element === null ? null : codec.encode(element))),
         separator,
       ),
-  );
+  });
+  // Not Drizzle's array class, whose validators would refuse a NULL element.
+  return adapted(define(name), () => ({ ...asPostgresText, dataType: 'array' }));
 }
 
 /** A column of the table under another name, with its type and its conversions. */

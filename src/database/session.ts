@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { type SQL, sql } from 'drizzle-orm';
 import { JsonAlchemyError, messageOf } from '../errors.js';
+import { type QualifiedName, regclassLiteral } from '../postgres/quote.js';
 
 /** Any Drizzle Postgres database or transaction. */
 export interface Database {
@@ -12,6 +13,7 @@ const batchCharacters = 2_000_000;
 
 interface DriverError {
   readonly code?: string;
+  readonly errno?: unknown;
   readonly detail?: string;
   readonly hint?: string;
   readonly cause?: unknown;
@@ -25,8 +27,15 @@ function driverErrorIn(error: unknown): DriverError {
     : (error as DriverError);
 }
 
+/** Bun's driver has a `code` of its own. */
+function sqlStateIn({ errno, code }: DriverError): string | undefined {
+  return typeof errno === 'string' ? errno : code;
+}
+
 export function sqlStateOf(error: unknown): string | undefined {
-  return driverErrorIn(error instanceof JsonAlchemyError ? (error.cause ?? error) : error).code;
+  return error instanceof JsonAlchemyError && error.cause
+    ? sqlStateOf(error.cause)
+    : sqlStateIn(driverErrorIn(error));
 }
 
 const fixes: [RegExp, string][] = [
@@ -37,7 +46,12 @@ const fixes: [RegExp, string][] = [
   [/lock timeout/, 'A long query or transaction holds the table. Try again when it has ended.'],
   [
     /permission denied for schema jsonalchemy/,
-    'Run GRANT CREATE ON SCHEMA jsonalchemy for this role.',
+    "As that schema's owner, run GRANT USAGE, CREATE ON SCHEMA jsonalchemy TO <this role>.",
+  ],
+  [
+    /^must be owner of/,
+    'Another role made it. Run this as that role, or GRANT that role to this one, or give its objects to a role ' +
+      'that both have, with REASSIGN OWNED.',
   ],
   [/out of shared memory/, 'Or index fewer paths, with `indexes`.'],
 ];
@@ -106,4 +120,17 @@ export async function inTransaction<T>(
     if (cause instanceof JsonAlchemyError) throw cause;
     throw new JsonAlchemyError(`The transaction failed: ${describeFailure(cause)}`, { cause });
   }
+}
+
+export const reading = 'read the catalog';
+
+/** A query for the OIDs of these relations. */
+export function oidsOf(objects: readonly QualifiedName[]): string {
+  const names = objects.map((object) => regclassLiteral(object));
+  return `SELECT to_regclass(name)::oid FROM unnest(ARRAY[${names.join(', ')}]::text[]) name`;
+}
+
+/** Whether an SQL condition holds. */
+export async function holds(db: Database, condition: string): Promise<boolean> {
+  return (await run(db, `SELECT 1 WHERE ${condition}`, reading)).length > 0;
 }

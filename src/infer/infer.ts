@@ -43,7 +43,7 @@ function describe(seen: Observation, isRoot = false): JsonObject {
   const format = formatOf(seen);
   return {
     type: types.length === 1 ? (types[0] as string) : types,
-    ...(format && { format }),
+    ...(format ? { format } : seen.hasLabels && { 'x-short': true }),
     ...(seen.items && { items: describe(seen.items) }),
     ...objectKeywords(seen, isRoot),
   };

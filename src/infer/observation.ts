@@ -1,5 +1,5 @@
+import { stringFormats } from '../column-types/index.js';
 import type { JsonType } from '../schema/node.js';
-import { stringFormats } from '../values/formats.js';
 
 export type StringFormat = 'uuid' | 'date' | 'date-time' | 'date-time-no-tz' | 'plain';
 
@@ -8,14 +8,16 @@ const mostProperties = 1000;
 /** Below this depth nothing is described. */
 const deepest = 48;
 
+const shortString = { length: 100, mostDistinct: 1000, leastCount: 10 };
+
 function formatOf(text: string): StringFormat {
   if (text.length > 40) return 'plain';
-  if (stringFormats.uuid(text)) return 'uuid';
+  if (stringFormats.uuid?.(text)) return 'uuid';
   // Stricter than the readers, for which "20240101" and any 13 digits are dates.
   const [date, clock, offset] =
     /^\d{4}-\d\d-\d\d([T ]\d\d:\d\d[:.\d]*(Z|[+-][\d:]+)?)?$/i.exec(text) ?? [];
   const format = offset ? 'date-time' : clock ? 'date-time-no-tz' : 'date';
-  return date && stringFormats[format](text) ? format : 'plain';
+  return date && stringFormats[format]?.(text) ? format : 'plain';
 }
 
 function typeOfNumber(value: number | bigint): JsonType {
@@ -28,9 +30,15 @@ export class Observation {
   count = 0;
   objectCount = 0;
   hasUnsafeInteger = false;
+  /** Of the numbers but 0, which often stands for "never". */
+  least = Infinity;
+  greatest = -Infinity;
   readonly types = new Set<JsonType>();
   readonly formats = new Set<StringFormat>();
   readonly properties = new Map<string, Observation>();
+  #stringCount = 0;
+  /** Undefined once there are many, or one is long. */
+  #strings: Set<string> | undefined = new Set();
   items?: Observation;
   /** Set once the objects here count as maps. */
   mapValues?: Observation;
@@ -43,9 +51,12 @@ export class Observation {
     else if (typeof value === 'boolean') this.types.add('boolean');
     else if (typeof value === 'string') {
       this.types.add('string');
+      this.#stringCount++;
+      this.#remember(value);
       if (!this.formats.has('plain')) this.formats.add(formatOf(value));
     } else if (typeof value === 'number' || typeof value === 'bigint') {
       this.types.add(typeOfNumber(value));
+      if (Number(value) !== 0) this.#widen(Number(value), Number(value));
       this.hasUnsafeInteger ||= Math.abs(Number(value)) > Number.MAX_SAFE_INTEGER;
     } else if (Array.isArray(value)) {
       this.types.add('array');
@@ -62,12 +73,29 @@ export class Observation {
     }
   }
 
+  /** Its strings are short, and each occurs twice or more on average. */
+  get hasLabels(): boolean {
+    const distinct = this.#strings?.size ?? Infinity;
+    return this.#stringCount >= Math.max(shortString.leastCount, 2 * distinct);
+  }
+
+  #remember(text: string): void {
+    const isShort = text.length <= shortString.length;
+    if (!isShort || Number(this.#strings?.add(text).size) > shortString.mostDistinct)
+      this.#strings = undefined;
+  }
+
   /** Forgets the keys, and keeps what was seen of their values. */
   becomeMap(): Observation {
     this.mapValues ??= new Observation();
     for (const member of this.properties.values()) this.mapValues.#absorb(member);
     this.properties.clear();
     return this.mapValues;
+  }
+
+  #widen(least: number, greatest: number): void {
+    this.least = Math.min(this.least, least);
+    this.greatest = Math.max(this.greatest, greatest);
   }
 
   #memberAt(key: string): Observation {
@@ -81,7 +109,11 @@ export class Observation {
 
   #absorb(other: Observation): void {
     this.count += other.count;
+    this.#widen(other.least, other.greatest);
     this.objectCount += other.objectCount;
+    this.#stringCount += other.#stringCount;
+    if (!other.#strings) this.#strings = undefined;
+    for (const text of other.#strings ?? []) this.#remember(text);
     this.hasUnsafeInteger ||= other.hasUnsafeInteger;
     for (const type of other.types) this.types.add(type);
     for (const format of other.formats) this.formats.add(format);

@@ -1,10 +1,11 @@
+import { PgDialect } from 'drizzle-orm/pg-core';
+import { columnTypes } from '../column-types/index.js';
 import { JsonAlchemyError } from '../errors.js';
 import { limits } from '../limits.js';
-import { displayName, keyOfName } from '../sql/quote.js';
+import { displayName, keyOfName } from '../postgres/quote.js';
 import { countOf } from '../text.js';
-import { columnTypes } from './column-types.js';
 import { typeOfSource } from './columns.js';
-import type { ColumnPlan, RelationPlan, ViewPlan } from './model.js';
+import type { ColumnPlan, CompositeIndex, RelationPlan, ViewPlan } from './model.js';
 
 const narrowIt = 'Narrow it with `pick`, `omit` or `maxDepth`';
 const comfortableIndexCount = 32;
@@ -12,6 +13,22 @@ const comfortableIndexCount = 32;
 /** The columns that get an index on the table itself. */
 export function tableIndexedColumns({ relations: [main] }: ViewPlan): ColumnPlan[] {
   return main?.storage === 'view' ? main.columns.filter((column) => column.index) : [];
+}
+
+/** Only an index on the table can refuse a write or serve an upsert, so a unique one is always there. */
+export function tableComposites({ relations: [main] }: ViewPlan): CompositeIndex[] {
+  return main?.indexes?.filter((it) => main.storage === 'view' || it.isUnique) ?? [];
+}
+
+/** Whether its queries count on indexes on the table itself. */
+export function readsByTableIndexes(plan: ViewPlan): boolean {
+  const isPlain = plan.relations[0]?.storage === 'view';
+  return isPlain && tableIndexedColumns(plan).length + tableComposites(plan).length > 0;
+}
+
+/** A live view that runs with its reader's rights applies the table's policies itself. */
+export function mayCopyGuardedRows(plan: ViewPlan, { storage }: RelationPlan): boolean {
+  return plan.bypassRowSecurity || (storage === 'live' && plan.securityInvoker);
 }
 
 /** The most a row can take. Postgres moves values out of line only when they exceed 24 bytes. */
@@ -26,7 +43,8 @@ function widestRow({ columns }: RelationPlan): number {
   }, header);
 }
 
-function checkRelation(relation: RelationPlan, { table, bypassRowSecurity }: ViewPlan): void {
+function checkRelation(relation: RelationPlan, plan: ViewPlan): void {
+  const { table } = plan;
   const name = displayName(relation);
   if (relation.columns.length > limits.columns) {
     throw new JsonAlchemyError(
@@ -47,10 +65,10 @@ function checkRelation(relation: RelationPlan, { table, bypassRowSecurity }: Vie
         "tell rows apart. Add one, or use storage: 'view' without `useMaterializedView`.",
     );
   }
-  if (table.hasRowSecurity && !bypassRowSecurity) {
+  if (table.hasRowSecurity && !mayCopyGuardedRows(plan, relation)) {
     throw new JsonAlchemyError(
       `${name} would copy rows out of ${displayName(table)}, past its row-level security. ` +
-        "Use storage: 'view', or accept that with `bypassRowSecurity: true`.",
+        "Use storage: 'live' or 'view' with `securityInvoker`, or accept that with `bypassRowSecurity: true`.",
     );
   }
   if (widestRow(relation) > limits.rowBytes) {
@@ -75,11 +93,36 @@ function checkLive({ filter, table }: ViewPlan): void {
   }
 }
 
+function boundNotices({ columns }: RelationPlan): string[] {
+  return columns.flatMap(({ source }) =>
+    source.kind === 'table' && source.maxBytes
+      ? `the table's column "${source.column.name}" has no bound, so for its index the view reads it ` +
+        `as NULL over ${countOf(source.maxBytes, 'byte')}, and queries on the table do not use that ` +
+        'index. To avoid both, make it a varchar(255) or a foreign key.'
+      : [],
+  );
+}
+
+/** Drizzle before 0.45.2 puts a name in double quotes as it is, so one with a quote would be read as SQL. */
+export function assertNamesStayText({ relations }: ViewPlan): void {
+  const names = relations.flatMap((it) => [
+    it.name,
+    ...it.columns.flatMap(({ name, key }) => [name, key]),
+  ]);
+  const unsafe = names.find((it) => it.includes('"'));
+  if (unsafe === undefined || new PgDialect().escapeName('"') !== '"""') return;
+  throw new JsonAlchemyError(
+    `the name ${JSON.stringify(unsafe)} has a double quote, which this Drizzle does not escape. Upgrade ` +
+      'drizzle-orm to 0.45.2, or choose another `name` in `columns`, or `omit` the property.',
+  );
+}
+
 /** Refuses a plan that Postgres would refuse, now or with some later value. Returns warnings. */
 export function checkPlan(plan: ViewPlan): string[] {
+  assertNamesStayText(plan);
   for (const relation of plan.relations) checkRelation(relation, plan);
   if (plan.relations[0]?.storage === 'live') checkLive(plan);
-  if (plan.filter?.unindexable && tableIndexedColumns(plan).length > 0) {
+  if (plan.filter?.unindexable && readsByTableIndexes(plan)) {
     throw new JsonAlchemyError(
       `\`where\` uses ${plan.filter.unindexable}, which Postgres does not allow in an index ` +
         "predicate. Set `indexes: false`, or move that part into the view's queries.",
@@ -87,11 +130,10 @@ export function checkPlan(plan: ViewPlan): string[] {
   }
   return plan.relations.flatMap((relation) => {
     const count = relation.columns.filter((column) => column.index).length;
-    if (count <= comfortableIndexCount) return [];
-    return (
+    const crowding =
       `${displayName(relation)} has ${count} indexes, and each slows writes. ` +
-      'List the paths that you search by in `indexes`.'
-    );
+      'List the paths that you search by in `indexes`.';
+    return [...(count > comfortableIndexCount ? [crowding] : []), ...boundNotices(relation)];
   });
 }
 

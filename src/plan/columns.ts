@@ -1,8 +1,10 @@
+import { columnTypes, type IndexMethod } from '../column-types/index.js';
+import { type DatePart, hasFraction, needsClock } from '../column-types/shared/date-parts.js';
 import type { ColumnOptions } from '../config.js';
 import { JsonAlchemyError } from '../errors.js';
-import { camelCase, capitalize, hashOf } from '../text.js';
-import { columnTypes, type IndexMethod, isBounded, typeOfScalar } from './column-types.js';
-import { type DatePart, hasFraction, needsClock } from './date-parts.js';
+import { hashOf } from '../hash.js';
+import { limits } from '../limits.js';
+import { camelCase, capitalize } from '../text.js';
 import type { ColumnPlan, ColumnSource, TableColumn, TableInfo, ValueSource } from './model.js';
 import { allocate, type Claim, chosenByUser, fitName, isUsableKey, withSuffix } from './names.js';
 import type { Field } from './walk.js';
@@ -40,12 +42,16 @@ function claims(
   };
 }
 
-export function tableDraft(table: TableInfo, column: TableColumn): Draft {
+export function tableDraft(
+  table: TableInfo,
+  column: TableColumn,
+  { key, maxBytes }: { key?: string; maxBytes?: number } = {},
+): Draft {
   const name = `${table.name}_${column.name}`;
   return {
-    ...claims(['table', column.name], { name, exactPath: name }, ranks.tableColumn),
-    sqlType: column.sqlType,
-    source: { kind: 'table', column },
+    ...claims(['table', column.name], { name, exactPath: name }, ranks.tableColumn, { key }),
+    sqlType: maxBytes ? 'text' : column.sqlType,
+    source: { kind: 'table', column, maxBytes },
   };
 }
 
@@ -63,29 +69,38 @@ export function asParentId(draft: Draft): Draft {
   return { ...draft, ...claims([name], { name, exactPath: name }, ranks.structure) };
 }
 
-function readingOf({ shape }: Field, wish: IndexWish): Pick<ValueSource, 'type' | 'isList'> {
-  if (shape.kind !== 'scalar' && shape.kind !== 'list') return {};
-  const type = typeOfScalar(shape.scalar);
-  const isShort = wish === 'btree' || (wish === true && isBounded(shape.scalar));
-  return { type: type === 'text' && isShort ? 'shortText' : type, isList: shape.kind === 'list' };
+function sourceOf({ steps, reading }: Field, { level, wish, bound }: FieldContext): ValueSource {
+  const { isList, precision, isBounded } = reading;
+  if (!reading.type) return { kind: 'value', level, steps };
+  const isShort = bound || wish === 'btree' || wish === 'gin' || (wish === true && isBounded);
+  const type = reading.type === 'text' && isShort ? 'short-text' : reading.type;
+  const { version } = columnTypes[type].reader;
+  // `patch` cannot reach into the elements of an array view.
+  const writes = level === 0 ? reading.writes : undefined;
+  const maxBytes = bound === limits.shortTextBytes ? undefined : bound;
+  return { kind: 'value', level, steps, type, version, isList, precision, writes, maxBytes };
 }
 
-function methodFor(
-  { type, isList }: ValueSource,
-  wish: IndexWish,
-  path: string,
-): IndexMethod | undefined {
+/** The indexes that a column can have. */
+function methodsOf({ type, isList }: ValueSource): IndexWish[] {
+  if (!type) return ['gin'];
+  const { index, sqlType } = columnTypes[type];
+  if (index === 'gist') return [];
+  if (isList) return ['gin', 'btree'];
+  return sqlType === 'text' ? ['btree', 'hash', 'trigram'] : ['btree', 'hash'];
+}
+
+function methodFor(source: ValueSource, wish: IndexWish, path: string): IndexMethod | undefined {
   if (wish === false) return undefined;
-  const natural = type && columnTypes[type].index;
-  const method = isList ? (natural === 'btree' ? 'gin' : undefined) : natural;
-  if (wish === true) return method;
-  if (natural === undefined || natural === 'gist' || (isList && wish === 'hash')) {
-    throw new JsonAlchemyError(
-      `\`columns\` asks for a ${wish} index on ${JSON.stringify(path)}, whose type takes none. ` +
-        'Remove that `index`.',
-    );
-  }
-  return isList ? method : wish;
+  const natural = source.type && columnTypes[source.type].index;
+  if (wish === true) return source.isList ? (natural === 'btree' ? 'gin' : undefined) : natural;
+  const methods = methodsOf(source);
+  if (methods.includes(wish)) return source.isList ? 'gin' : wish;
+  const fix = methods.length > 0 ? `, or use '${methods[0]}'` : '';
+  throw new JsonAlchemyError(
+    `\`columns\` asks for a ${wish} index on ${JSON.stringify(path)}, whose type takes none. ` +
+      `Remove that \`index\`${fix}.`,
+  );
 }
 
 export interface FieldContext {
@@ -93,15 +108,17 @@ export interface FieldContext {
   /** What stands before the path in the column's name. */
   readonly prefix: string;
   readonly wish: IndexWish;
+  /** The most bytes that a composite index leaves for this string. */
+  readonly bound?: number;
   readonly overrides?: ColumnOptions;
   readonly dateParts?: readonly DatePart[];
 }
 
 /** The column of a field, followed by those of its date parts. */
 export function fieldDrafts(field: Field, context: FieldContext): [Draft, ...Draft[]] {
-  const { path, steps, shape } = field;
-  const { level, prefix, wish, overrides = {}, dateParts = [] } = context;
-  const source: ValueSource = { kind: 'value', level, steps, ...readingOf(field, wish) };
+  const { path, shape, reading } = field;
+  const { prefix, wish, overrides = {}, dateParts = [] } = context;
+  const source = sourceOf(field, context);
   const type = source.type && columnTypes[source.type];
   const exactPath = path.join('.');
   const name = prefix + exactPath;
@@ -115,7 +132,7 @@ export function fieldDrafts(field: Field, context: FieldContext): [Draft, ...Dra
     index: methodFor(source, wish, exactPath),
     title: shape.title,
     description: shape.description,
-    enum: 'scalar' in shape ? shape.scalar.values : undefined,
+    enum: reading.values,
   };
   const applies = (part: DatePart): boolean =>
     type?.temporal !== undefined &&
@@ -130,7 +147,7 @@ export function fieldDrafts(field: Field, context: FieldContext): [Draft, ...Dra
     return {
       ...claims(['part', path, part], wanted, ranks.datePart),
       sqlType: columnTypes[typeOfPart(part)].sqlType,
-      source: { ...source, part },
+      source: { ...source, part, writes: undefined },
       path,
       index: wish === false ? undefined : 'btree',
     };

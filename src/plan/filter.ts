@@ -1,10 +1,11 @@
 import { is, Param, Placeholder, type SQL } from 'drizzle-orm';
 import type { PgDialect } from 'drizzle-orm/pg-core';
 import { JsonAlchemyError } from '../errors.js';
-import { identifier, literal } from '../sql/quote.js';
+import { identifier, literal } from '../postgres/quote.js';
 import { isStorable } from '../text.js';
 import { type Condition, parseCondition, printCondition, tokenize } from './condition.js';
 import type { Filter, TableColumn, TableInfo } from './model.js';
+import { standsForText } from './parameters.js';
 
 const changingWords =
   /^(current_(date|time|timestamp|user|role|schema|catalog)|localtime(stamp)?|session_user)$/i;
@@ -50,19 +51,16 @@ function unquote(token: string): string {
   return token.slice(1, -1).replaceAll(token.charAt(0).repeat(2), token.charAt(0));
 }
 
-/** Joins each dotted chain of quoted names into one token, and fills in the parameters. */
-function inlineTokens(
-  where: SQL,
-  dialect: PgDialect,
-): { tokens: string[]; chains: Map<string, string[]> } {
-  const query = dialect.sqlToQuery(where);
-  const source = tokenize(query.sql);
+/** Joins each dotted chain of quoted names into one token. */
+function joinChains(source: readonly string[]): {
+  tokens: string[];
+  chains: Map<string, string[]>;
+} {
   const tokens: string[] = [];
   const chains = new Map<string, string[]>();
   for (let at = 0; at < source.length; at++) {
     const token = source[at] as string;
-    if (/^\$\d+$/.test(token)) tokens.push(constantOf(query.params[Number(token.slice(1)) - 1]));
-    else if (token.startsWith('"')) {
+    if (token.startsWith('"')) {
       const names = [unquote(token)];
       for (; source[at + 1] === '.' && source[at + 2]?.startsWith('"'); at += 2) {
         names.push(unquote(source[at + 2] as string));
@@ -111,7 +109,24 @@ export function describeFilter(
   table: TableInfo,
   dialect: PgDialect,
 ): Filter | undefined {
-  const { tokens, chains } = inlineTokens(where, dialect);
+  const { sql, params } = dialect.sqlToQuery(where);
+  return filterOfSql(sql, table, params);
+}
+
+export function filterOfSql(
+  sql: string,
+  table: TableInfo,
+  params: readonly unknown[] = [],
+): Filter | undefined {
+  const { tokens: source, chains } = joinChains(tokenize(sql));
+  const typeOf = (token: string): string | undefined =>
+    table.columns.find(({ name }) => name === chains.get(token)?.at(-1))?.sqlType;
+  const tokens = source.map((token, at) => {
+    if (!/^\$\d+$/.test(token)) return token;
+    const value = params[Number(token.slice(1)) - 1];
+    const isUnquoted = ['number', 'bigint', 'boolean'].includes(typeof value);
+    return constantOf(isUnquoted && standsForText(source, at, typeOf) ? String(value) : value);
+  });
   const words = tokens.filter((token) => token !== ' ');
   if (words.length === 0) return undefined;
   const unindexable = findUnindexable(words);

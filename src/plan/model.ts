@@ -1,17 +1,17 @@
+import type { ColumnTypeName, IndexMethod } from '../column-types/index.js';
+import type { DatePart } from '../column-types/shared/date-parts.js';
+import type { JsonForm } from '../column-types/shared/writer.js';
 import type { Storage } from '../config.js';
+import type { QualifiedName } from '../postgres/quote.js';
 import type { Json } from '../schema/json.js';
-import type { QualifiedName } from '../sql/quote.js';
-import type { ColumnTypeName, IndexMethod } from './column-types.js';
-import type { DatePart } from './date-parts.js';
 
 export interface TableColumn {
   /** The key in the Drizzle table. */
   readonly key: string;
   readonly name: string;
   readonly sqlType: string;
-  readonly notNull: boolean;
-  /** What Drizzle makes of its values, where that is not what every driver gives. */
-  readonly readsAs?: 'number' | 'bigint' | 'date' | 'string';
+  /** What Drizzle makes of its values, or of its elements, where the SQL type leaves a choice. */
+  readonly readsAs?: 'number' | 'bigint' | 'date' | 'string' | 'array';
 }
 
 export interface TableInfo extends QualifiedName {
@@ -45,13 +45,21 @@ export interface ValueSource {
   readonly steps: readonly string[];
   /** Undefined for jsonb. */
   readonly type?: ColumnTypeName;
+  /** Of the type's reader. Default: 1. */
+  readonly version?: number;
   readonly isList?: boolean;
+  /** The digits of a second to keep, where that is fewer than all six. */
+  readonly precision?: number;
   readonly part?: DatePart;
+  /** Longer text reads as NULL. It is the column's share of an entry in a composite index. */
+  readonly maxBytes?: number;
+  /** What `patch` writes, where the schema calls for other than the type's first choice. */
+  readonly writes?: JsonForm;
 }
 
 export type ColumnSource =
   | ValueSource
-  | { readonly kind: 'table'; readonly column: TableColumn }
+  | { readonly kind: 'table'; readonly column: TableColumn; readonly maxBytes?: number }
   | { readonly kind: 'position'; readonly level: number };
 
 export interface ColumnPlan {
@@ -67,6 +75,13 @@ export interface ColumnPlan {
   readonly enum?: readonly Json[];
 }
 
+/** A B-tree that the user spelled out. */
+export interface CompositeIndex {
+  /** The names of the relation's columns. */
+  readonly on: readonly string[];
+  readonly isUnique?: boolean;
+}
+
 /** The main view, or the view of one array. */
 export interface RelationPlan extends QualifiedName {
   /** The export's name, where the user chose one. */
@@ -77,6 +92,7 @@ export interface RelationPlan extends QualifiedName {
   readonly arrays: readonly (readonly string[])[];
   readonly storage: Storage;
   readonly columns: readonly ColumnPlan[];
+  readonly indexes?: readonly CompositeIndex[];
   /** The names of the columns that identify a row. */
   readonly rowKey: readonly string[];
   readonly title?: string;

@@ -1,5 +1,5 @@
 import { JsonAlchemyError } from '../errors.js';
-import { hashOf } from '../text.js';
+import { hashOf } from '../hash.js';
 
 const maxNameBytes = 63;
 

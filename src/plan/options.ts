@@ -1,10 +1,18 @@
 import { is, SQL } from 'drizzle-orm';
 import { PgColumn } from 'drizzle-orm/pg-core';
-import type { ColumnOptions, JsonViewDefinition, JsonViewOptions } from '../config.js';
+import { typeOptions } from '../column-types/index.js';
+import { dateParts } from '../column-types/shared/date-parts.js';
+import type {
+  ColumnOptions,
+  IndexOptions,
+  JsonViewDefinition,
+  JsonViewOptions,
+} from '../config.js';
 import { JsonAlchemyError } from '../errors.js';
 import { isRecord } from '../schema/json.js';
+import { isStandardSchema } from '../schema/standard.js';
 import { isStorable, suggest } from '../text.js';
-import { dateParts } from './date-parts.js';
+import { holdsDocuments } from './table.js';
 
 /** Returns what is wrong with an option's value, if anything. */
 export type Rule = (value: unknown) => string | undefined;
@@ -50,40 +58,67 @@ const isPaths = (value: unknown): boolean =>
   Array.isArray(value) && value.every((path) => typeof path === 'string');
 const paths = must("a list of paths, such as ['foo.bar']", isPaths);
 
+const isColumn = (value: unknown): boolean => is(value, PgColumn) || typeof value === 'string';
+
+const typeName = oneOf(...typeOptions);
+const precision = must('a whole number from 0 to 6', (it) =>
+  [0, 1, 2, 3, 4, 5, 6].includes(it as number),
+);
+
 const columnRules: Record<keyof ColumnOptions, Rule> = {
   key: must('a name', isName),
   name: must('a name', isName),
-  index: oneOf(true, false, 'btree', 'hash'),
+  index: oneOf(true, false, 'btree', 'hash', 'trigram', 'gin'),
+  type: typeName,
+  precision,
+};
+
+const indexRules: Record<keyof IndexOptions, Rule> = {
+  on: must(
+    'a list of 1 to 32 paths and table columns',
+    (it) => Array.isArray(it) && it.length > 0 && it.length <= 32 && it.every(isColumn),
+  ),
+  unique: flag,
+};
+
+const indexesRule: Rule = (value) => {
+  if (typeof value === 'boolean') return undefined;
+  if (!Array.isArray(value) || !value.every((it) => typeof it === 'string' || isRecord(it)))
+    return "must be true, false or a list of paths and of { on: ['a', 'b'] }.";
+  const faults = value.flatMap((entry, at) =>
+    (isRecord(entry) ? faultsIn(entry, indexRules, ['on']) : []).map((it) => `at ${at}: ${it}`),
+  );
+  return faults.join(' ') || undefined;
 };
 
 const viewRules: Record<keyof JsonViewOptions, Rule> = {
   column: must(
     'a json or jsonb column of a Drizzle table, such as forms.data',
-    (value) =>
-      is(value, PgColumn) &&
-      /^jsonb?$/.test(value.getSQLType()) &&
-      !(value as { dimensions?: number }).dimensions,
+    (value) => is(value, PgColumn) && holdsDocuments(value),
   ),
   schema: must(
-    'a JSON Schema or the path of one. For Zod, pass z.toJSONSchema(schema)',
+    'a JSON Schema, the path of one, or a schema from Zod, Valibot or ArkType',
     (value) =>
       isName(value) ||
       typeof value === 'boolean' ||
+      isStandardSchema(value) ||
       (isRecord(value) && typeof value.safeParse !== 'function'),
   ),
+  narrow: flag,
   where: must('a Drizzle condition, such as eq(forms.typeId, 1)', (value) => is(value, SQL)),
   extractDateParts: (value) =>
     Array.isArray(value)
       ? value.map(oneOf(...dateParts)).find(Boolean)
       : "must be a list, such as ['year'].",
-  indexes: must('true, false or a list of paths', (it) => typeof it === 'boolean' || isPaths(it)),
+  indexes: indexesRule,
   useMaterializedView: flag,
   storage: oneOf('view', 'materialized', 'live'),
   include: must(
-    "true, false or a list of the table's columns",
+    "true, false or a list of the table's columns, or those by their keys: { id: forms.id }",
     (value) =>
       typeof value === 'boolean' ||
-      (Array.isArray(value) && value.every((it) => is(it, PgColumn) || typeof it === 'string')),
+      (Array.isArray(value) && value.every(isColumn)) ||
+      (isRecord(value) && Object.entries(value).every(([key, it]) => isName(key) && isColumn(it))),
   ),
   pick: paths,
   omit: paths,
@@ -91,22 +126,39 @@ const viewRules: Record<keyof JsonViewOptions, Rule> = {
   columns: (value) => {
     if (!isRecord(value)) return "must map paths to overrides: { 'foo.bar': { key: 'bar' } }.";
     const faults = Object.entries(value).flatMap(([path, options]) =>
-      (isRecord(options) ? faultsIn(options, columnRules) : ['write { key, name, index }.']).map(
-        (fault) => `at ${JSON.stringify(path)}: ${fault}`,
-      ),
+      (isRecord(options)
+        ? faultsIn(options, columnRules)
+        : ['write { key, name, index, type, precision }.']
+      ).map((fault) => `at ${JSON.stringify(path)}: ${fault}`),
     );
     return faults.join(' ') || undefined;
   },
+  formats: (value) => {
+    if (!isRecord(value)) return "must map formats to types: { 'unix-time': 'epoch-seconds' }.";
+    const faults = Object.entries(value).flatMap(([format, type]) => {
+      const fault = typeName(type);
+      return fault ? `at ${JSON.stringify(format)}: the type ${fault}` : [];
+    });
+    return faults.join(' ') || undefined;
+  },
+  precision,
   strict: flag,
   securityInvoker: flag,
   bypassRowSecurity: flag,
+};
+
+export const defaultsRule: Rule = (value) => {
+  if (!isRecord(value)) return 'must hold options of jsonView, such as { include: false }.';
+  const own = must('left to each view', () => false);
+  const faults = faultsIn(value, { ...viewRules, column: own, schema: own });
+  return faults.length > 0 ? `has a mistake: ${faults.join(' ')}` : undefined;
 };
 
 /** Configs are not always type-checked, and at run time options may come from a tenant. */
 export function checkDefinition({ name, options }: JsonViewDefinition): void {
   const faults = [
     ...(isName(name) ? [] : ['The name must be text that is not empty and has no NUL.']),
-    ...faultsIn(isRecord(options) ? options : {}, viewRules, ['column', 'schema']),
+    ...faultsIn(isRecord(options) ? options : {}, viewRules, ['column']),
   ];
   if (faults.length > 0) throw new JsonAlchemyError(faults.join('\n  '));
 }

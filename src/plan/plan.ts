@@ -1,13 +1,11 @@
 import type { PgDialect } from 'drizzle-orm/pg-core';
 import type { JsonViewDefinition, JsonViewOptions } from '../config.js';
 import { JsonAlchemyError, messageOf } from '../errors.js';
-import { loadSchema, type SchemaAccess } from '../schema/load.js';
+import { hashOf } from '../hash.js';
+import { displayName } from '../postgres/quote.js';
+import { type LoadedSchema, loadSchema, type SchemaAccess } from '../schema/load.js';
 import type { SchemaNode } from '../schema/node.js';
-import type { ParsedSchema } from '../schema/parse.js';
-import { shapeOfDocument } from '../schema/shape.js';
-import type { Term } from '../schema/summary.js';
-import { displayName } from '../sql/quote.js';
-import { hashOf, suggest } from '../text.js';
+import { type Carried, carriedBy } from './carried.js';
 import { assertDistinctNames, checkPlan } from './checks.js';
 import {
   asParentId,
@@ -17,47 +15,31 @@ import {
   settleNames,
   tableDraft,
 } from './columns.js';
+import { type Composites, isField, type Member, planComposites } from './composites.js';
 import { describeFilter } from './filter.js';
+import { sharedKeyNotices } from './key-changes.js';
 import type { RelationPlan, TableColumn, ViewPlan } from './model.js';
 import { allocate, chosenByUser, fitName, withSuffix } from './names.js';
 import { checkDefinition } from './options.js';
 import { Selection } from './selection.js';
+import { fitSchema } from './source.js';
 import { columnName, describeTable, tableOf } from './table.js';
-import { type Level, Walk } from './walk.js';
+import { type Field, type Level, Walk } from './walk.js';
 
 export interface PlannedView {
   readonly definition: JsonViewDefinition;
   readonly plan: ViewPlan;
   readonly schema: SchemaNode;
-  /** The subschemas of each jsonb column, by its path as JSON. */
-  readonly jsonTerms: ReadonlyMap<string, Term>;
+  /** The values that became columns. */
+  readonly fields: readonly Field[];
   readonly notices: readonly string[];
 }
 
 interface Context extends Omit<ViewPlan, 'relations'> {
   readonly options: JsonViewOptions;
   readonly selection: Selection;
-  readonly dialect: PgDialect;
-}
-
-function carriedColumns({ table, document, filter, options, dialect }: Context): TableColumn[] {
-  const { include } = options;
-  const listed = (typeof include === 'object' ? include : []).map((entry) => {
-    const name = typeof entry === 'string' ? entry : columnName(entry, dialect);
-    const isOwn = typeof entry === 'string' || tableOf(entry) === tableOf(options.column);
-    const column = isOwn && table.columns.find((it) => it.name === name || it.key === entry);
-    if (column) return column;
-    const keys = table.columns.map(({ key }) => key);
-    throw new JsonAlchemyError(
-      `\`include\` names "${name}", which is not a column of ${displayName(table)}.` +
-        suggest(name, keys),
-    );
-  });
-  return table.columns.filter((column) => {
-    if (table.primaryKey.includes(column) || listed.includes(column)) return true;
-    if (column === document || include === true) return column !== document;
-    return include === undefined && !filter?.pinned.some((pin) => pin.column === column.name);
-  });
+  readonly carried: Carried;
+  readonly composites: Composites;
 }
 
 function lineageOf(level: Level): Level[] {
@@ -87,17 +69,31 @@ function parentIdDrafts(level: Level, { table, options }: Context): Draft[] {
   return [{ ...asParentId(tableDraft(table, key)), index }];
 }
 
+function assertNoIndexAsked(level: Level, indexes: readonly unknown[], selection: Selection): void {
+  const isAsked = ({ path }: Field): boolean => /gin|trigram/.test(`${selection.indexAt(path)}`);
+  if (indexes.length === 0 && !level.fields.some(isAsked)) return;
+  throw new JsonAlchemyError(
+    `an index is asked for inside the array ${JSON.stringify(level.path.join('.'))}, but a plain ` +
+      "view cannot index elements. Use storage: 'live', or `useMaterializedView`.",
+  );
+}
+
 function planRelation(level: Level, name: string, context: Context): RelationPlan {
-  const { table, document, options, selection } = context;
+  const { table, document, options, selection, composites } = context;
   const lineage = lineageOf(level);
   const isMain = lineage.length === 0;
   const chosenStorage = options.storage ?? 'view';
   const isMaterializedArray = !isMain && options.useMaterializedView && chosenStorage === 'view';
   const storage = isMaterializedArray ? 'materialized' : chosenStorage;
-  const carried = isMain ? carriedColumns(context) : table.primaryKey;
+  const carried = isMain ? context.carried.columns : table.primaryKey;
   const positions = lineage.map((array, depth) => positionDraft(array.path, depth + 1));
   const drafts = [
-    ...carried.map((column) => tableDraft(table, column)),
+    ...carried.map((column) =>
+      tableDraft(table, column, {
+        key: context.carried.keys.get(column),
+        maxBytes: composites.bounds.get(column),
+      }),
+    ),
     ...positions,
     ...(isMain ? [] : parentIdDrafts(level, context)),
     ...level.fields.flatMap((field) =>
@@ -105,6 +101,7 @@ function planRelation(level: Level, name: string, context: Context): RelationPla
         level: lineage.length,
         prefix: isMain && field.steps.length > 0 ? `${document.name}.` : '',
         wish: selection.indexAt(field.path),
+        bound: composites.bounds.get(field),
         overrides: selection.overridesAt(field.path),
         dateParts: options.extractDateParts,
       }),
@@ -112,6 +109,15 @@ function planRelation(level: Level, name: string, context: Context): RelationPla
   ];
   const isIndexable = isMain || storage !== 'view';
   const columns = settleNames(drafts).map((it) => (isIndexable ? it : { ...it, index: undefined }));
+  const nameOf = (member: Member): string =>
+    (isField(member)
+      ? columns.findLast(({ path, source }) => path === member.path && !('part' in source))
+      : columns[carried.indexOf(member)]
+    )?.name as string;
+  const indexes = composites.all
+    .filter((it) => it.level === level)
+    .map(({ members, isUnique }) => ({ on: members.map(nameOf), ...(isUnique && { isUnique }) }));
+  if (!isIndexable) assertNoIndexAsked(level, indexes, selection);
   const keyPositions = [
     ...table.primaryKey.map((column) => carried.indexOf(column)),
     ...positions.map((draft) => drafts.indexOf(draft)),
@@ -124,6 +130,7 @@ function planRelation(level: Level, name: string, context: Context): RelationPla
     arrays: lineage.map((array) => array.steps),
     storage,
     columns,
+    indexes: indexes.length > 0 ? indexes : undefined,
     rowKey: keyPositions.flatMap((position) => columns[position]?.name ?? []),
     title: level.shape.title,
     description: level.shape.description,
@@ -143,7 +150,7 @@ function relationNames(levels: readonly Level[], { name, selection }: Context): 
 
 function plan(
   definition: JsonViewDefinition,
-  schema: ParsedSchema,
+  loaded: LoadedSchema,
   dialect: PgDialect,
 ): PlannedView {
   const { name, options } = definition;
@@ -158,26 +165,30 @@ function plan(
     bypassRowSecurity: options.bypassRowSecurity ?? false,
   };
   const selection = new Selection(options);
-  const context = { ...common, options, selection, dialect };
-  const { levels, notices } = new Walk(
-    shapeOfDocument(schema.root),
-    documentName,
-    options,
-    selection,
-  );
+  const source = fitSchema(loaded, common, options, selection);
+  const { levels, notices } = new Walk(source.shape, documentName, options, selection);
   const fields = levels.flatMap((level) => level.fields);
   selection.assertAllMatched(
     new Set([...levels.slice(1), ...fields].map(({ path }) => path.join('.'))),
   );
+  const composites = planComposites({ table, levels, options, dialect });
+  const indexed = composites.all.flatMap((it) => it.members);
+  const carried = carriedBy(common, options, dialect, indexed);
+  const context = { ...common, options, selection, carried, composites };
   const names = relationNames(levels, context);
   const relations = levels.map((level, at) => planRelation(level, names[at] as string, context));
   const viewPlan = { ...common, relations };
   return {
     definition,
     plan: viewPlan,
-    schema: schema.root,
-    jsonTerms: new Map(fields.map(({ path, shape }) => [JSON.stringify(path), shape.term])),
-    notices: [...schema.notices, ...notices, ...checkPlan(viewPlan)],
+    schema: source.schema,
+    fields,
+    notices: [
+      ...source.notices,
+      ...notices,
+      ...relations.flatMap((it) => sharedKeyNotices(it, options)),
+      ...checkPlan(viewPlan),
+    ],
   };
 }
 
@@ -189,11 +200,7 @@ export function planView(
 ): PlannedView {
   try {
     checkDefinition(definition);
-    return plan(
-      definition,
-      loadSchema(definition.name, definition.options.schema, access),
-      dialect,
-    );
+    return plan(definition, loadSchema(definition.name, definition.options, access), dialect);
   } catch (error) {
     if (error instanceof JsonAlchemyError) {
       error.message = `View ${JSON.stringify(definition.name)}: ${error.message}`;

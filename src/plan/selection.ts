@@ -1,5 +1,6 @@
 import type { ColumnOptions, JsonViewOptions } from '../config.js';
 import { JsonAlchemyError } from '../errors.js';
+import type { Use } from '../schema/prune.js';
 import { suggest } from '../text.js';
 
 function ancestryOf(path: readonly string[]): string[] {
@@ -19,7 +20,7 @@ export class Selection {
     this.#options = options;
     this.#picked = options.pick && new Set(options.pick);
     this.#omitted = new Set(options.omit);
-    this.#indexed = new Set(typeof options.indexes === 'object' ? options.indexes : []);
+    this.#indexed = new Set([options.indexes].flat().filter((it) => typeof it === 'string'));
   }
 
   isPicked(path: readonly string[]): boolean {
@@ -35,6 +36,15 @@ export class Selection {
     const isKept = !this.#omitted.has(text) && (this.isPicked(path) || leadsToPick());
     if (isKept) this.#kept.add(text);
     return isKept;
+  }
+
+  useOf(path: readonly string[]): Use {
+    const { pick = [], omit = [] } = this.#options;
+    const below = path.length > 0 ? `${path.join('.')}.` : '';
+    const leadsTo = (paths: readonly string[]): boolean => paths.some((it) => it.startsWith(below));
+    if (path.length > 0 && this.#omitted.has(path.join('.'))) return 'none';
+    if (this.isPicked(path)) return leadsTo(omit) ? 'part' : 'all';
+    return leadsTo(pick) ? 'part' : 'none';
   }
 
   overridesAt(path: readonly string[]): ColumnOptions {

@@ -1,6 +1,7 @@
 import { getTableColumns, sql } from 'drizzle-orm';
 import { getTableConfig, type PgColumn, PgDialect, type PgTable } from 'drizzle-orm/pg-core';
 import type { Casing } from '../config.js';
+import { sqlTypeOf } from '../postgres/sql-type.js';
 import type { TableColumn, TableInfo } from './model.js';
 
 /** Drizzle 0.45 reads `casing`. 1.0 reads `codecs`, without which it leaves JSON unencoded. */
@@ -15,23 +16,16 @@ export function tableOf(column: PgColumn): PgTable {
   return (column as unknown as { table: PgTable }).table;
 }
 
-const serialTypes = new Map([
-  ['smallserial', 'smallint'],
-  ['serial', 'integer'],
-  ['bigserial', 'bigint'],
-]);
-
-/** One spelling on both Drizzle lines, since it goes into fingerprints. */
-function sqlTypeOf(column: PgColumn): string {
-  const type = column.getSQLType().replace(/ \(/g, '(').replace(/, /g, ',');
-  const dimensions = (column as { dimensions?: number }).dimensions ?? 0;
-  return (serialTypes.get(type) ?? type) + '[]'.repeat(dimensions);
+export function holdsDocuments(column: PgColumn): boolean {
+  return /^jsonb?(\[\d*\])?$/.test(sqlTypeOf(column));
 }
 
-function readsAs({ dataType }: PgColumn): TableColumn['readsAs'] {
+function readsAs(column: PgColumn): TableColumn['readsAs'] {
+  const { baseColumn } = column as { baseColumn?: PgColumn };
+  if (baseColumn) return readsAs(baseColumn);
   // Drizzle 1.0 adds a word: 'number int32', 'object date'.
-  const [word] = dataType.replace('object ', '').split(' ');
-  return (['number', 'bigint', 'date', 'string'] as const).find((it) => it === word);
+  const [word] = column.dataType.replace('object ', '').split(' ');
+  return (['number', 'bigint', 'date', 'string', 'array'] as const).find((it) => it === word);
 }
 
 export function columnName(column: PgColumn, dialect: PgDialect): string {
@@ -50,7 +44,6 @@ export function describeTable(table: PgTable, dialect: PgDialect): TableInfo {
         key,
         name: columnName(column, dialect),
         sqlType: sqlTypeOf(column),
-        notNull: column.notNull,
         readsAs: readsAs(column),
       },
     ]),

@@ -3,6 +3,8 @@ import { InvalidJsonSchemaError, JsonSchemaConflictError } from '../errors.js';
 import { limits } from '../limits.js';
 import type { Members, Shape } from '../schema/shape.js';
 import { countOf, isStorable, suggest } from '../text.js';
+import { doubtAbout } from './doubts.js';
+import { type Reading, readingOf } from './reading.js';
 import type { Selection } from './selection.js';
 
 /** A value that becomes a column. */
@@ -11,6 +13,7 @@ export interface Field {
   /** From the document or array element that holds it. */
   readonly steps: readonly string[];
   readonly shape: Shape;
+  readonly reading: Reading;
 }
 
 /** The document, or the elements of one array: all that becomes one view. */
@@ -35,11 +38,21 @@ export class Walk {
   constructor(shape: Shape, documentName: string, options: JsonViewOptions, selection: Selection) {
     this.#options = options;
     this.#selection = selection;
-    const main: Level = { path: [], steps: [], shape, fields: [] };
+    const main: Level = { path: [], steps: [], shape, reading: { isChosen: false }, fields: [] };
     this.levels.push(main);
-    const whole = { path: [documentName], steps: [], shape };
     if (shape.kind === 'object') this.#visitMembers(shape.members, main, main);
-    else if (selection.visit(whole.path)) this.#visit(whole, main);
+    else if (selection.visit([documentName]))
+      this.#visit(this.#fieldOf(shape, [documentName], []), main);
+  }
+
+  #fieldOf(shape: Shape, path: readonly string[], steps: readonly string[]): Field {
+    const overrides = this.#selection.overridesAt(path);
+    return {
+      path,
+      steps,
+      shape,
+      reading: readingOf(shape, path.join('.'), overrides, this.#options),
+    };
   }
 
   #visitMembers(members: Members, holder: Field, level: Level): void {
@@ -55,15 +68,15 @@ export class Walk {
       }
       const shape = members.shapeOf(key);
       if (!shape) continue;
-      const parentId = shape.kind === 'rows' ? idField(members, holder) : undefined;
-      this.#visit({ path, steps: [...holder.steps, key], shape }, level, parentId);
+      const field = this.#fieldOf(shape, path, [...holder.steps, key]);
+      this.#visit(field, level, shape.kind === 'rows' ? this.#idField(members, holder) : undefined);
     }
   }
 
   #visit(field: Field, level: Level, parentId?: Field): void {
     const { shape, path } = field;
     const isTooDeep = path.length >= (this.#options.maxDepth ?? Infinity);
-    if ((shape.kind !== 'object' && shape.kind !== 'rows') || isTooDeep) {
+    if ((shape.kind !== 'object' && shape.kind !== 'rows') || isTooDeep || field.reading.isChosen) {
       this.#addField(field, level);
       return;
     }
@@ -85,7 +98,7 @@ export class Walk {
   #addField(field: Field, level: Level): void {
     const { shape, path } = field;
     if (!this.#selection.isPicked(path)) return;
-    if (shape.kind === 'json') {
+    if (shape.kind === 'json' && !field.reading.isChosen) {
       const problem = `${JSON.stringify(path.join('.'))} ${shape.reason}`;
       if (this.#options.strict) {
         throw new JsonSchemaConflictError(
@@ -93,7 +106,8 @@ export class Walk {
           `${problem}, and \`strict\` allows no jsonb column. Give it one type, or \`omit\` it.`,
         );
       }
-      this.notices.push(`${problem}, so its column is jsonb.`);
+      // A doubt gets one notice for all its properties.
+      if (!doubtAbout(field)) this.notices.push(`${problem}, so its column is jsonb.`);
     }
     if (level.fields.push(field) > limits.columns) {
       throw this.#tooLarge(
@@ -106,20 +120,19 @@ export class Walk {
   #tooLarge({ shape }: Field, excess: string): InvalidJsonSchemaError {
     return new InvalidJsonSchemaError(shape.location, `the schema ${excess}. ${wayOut}`);
   }
-}
 
-function idField(members: Members, holder: Field): Field | undefined {
-  const key = members.idProperty;
-  if (key === undefined) return undefined;
-  const shape = isStorable(key) ? members.shapeOf(key) : undefined;
-  if (shape?.kind === 'scalar') {
-    return { path: [...holder.path, key], steps: [...holder.steps, key], shape };
+  #idField(members: Members, holder: Field): Field | undefined {
+    const key = members.idProperty;
+    if (key === undefined) return undefined;
+    const shape = isStorable(key) ? members.shapeOf(key) : undefined;
+    const field = shape && this.#fieldOf(shape, [...holder.path, key], [...holder.steps, key]);
+    if (shape?.kind === 'scalar' || (field?.reading.type && !field.reading.isList)) return field;
+    const problem = shape
+      ? 'which is not a string, number or boolean. Name a property that is.'
+      : `which is not a property of this object.${suggest(key, members.keys)}`;
+    throw new InvalidJsonSchemaError(
+      holder.shape.location,
+      `id_property names ${JSON.stringify(key)}, ${problem}`,
+    );
   }
-  const problem = shape
-    ? 'which is not a string, number or boolean. Name a property that is.'
-    : `which is not a property of this object.${suggest(key, members.keys)}`;
-  throw new InvalidJsonSchemaError(
-    holder.shape.location,
-    `id_property names ${JSON.stringify(key)}, ${problem}`,
-  );
 }

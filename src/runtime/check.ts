@@ -1,5 +1,5 @@
+import { requireView } from '../changes/records.js';
 import type { ValueProblem } from '../check/scan.js';
-import { requireView } from '../database/records.js';
 import type { Database } from '../database/session.js';
 import { JsonAlchemyError } from '../errors.js';
 import { faultsIn, positiveInteger } from '../plan/options.js';

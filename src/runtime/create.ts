@@ -1,20 +1,23 @@
 import type { PgDialect } from 'drizzle-orm/pg-core';
+import { apply, discardBuilt, type Job } from '../changes/apply.js';
+import { buildConcurrently } from '../changes/concurrent.js';
+import { changesBetween, damaged, type Present } from '../changes/diff.js';
+import { isFromCodegen, runtimeOwner } from '../changes/owners.js';
+import { findViews } from '../changes/records.js';
+import { runtimeJob } from '../changes/runtime-job.js';
 import type { JsonViewDefinition, JsonViewOptions } from '../config.js';
-import { analyze, changeAtomically, reconcile, runGuards } from '../database/apply.js';
-import { buildConcurrently, sweepScratch } from '../database/build.js';
-import { inspect, oidsOf } from '../database/inspect.js';
-import { sweepUnfinished } from '../database/live.js';
-import { findViews } from '../database/records.js';
-import { type Database, isTransaction, run } from '../database/session.js';
-import { changeInTurn, holdingTurn, queued } from '../database/turns.js';
+import { type Database, isTransaction, oidsOf, run } from '../database/session.js';
+import { holdingTurn, queued } from '../database/turns.js';
 import { JsonAlchemyError } from '../errors.js';
+import { isLive, liveTables } from '../live/recipe.js';
+import { assertNotOnCitus, mendFormat1Feeds } from '../live/upkeep.js';
+import { assertKeysKeepMeaning, meaningOf } from '../plan/key-changes.js';
 import type { ViewPlan } from '../plan/model.js';
 import { faultsIn, flag, must } from '../plan/options.js';
 import { type PlannedView, planView } from '../plan/plan.js';
+import { recordOf } from '../plan/record.js';
 import { dialectFor, tableOf } from '../plan/table.js';
-import { type Changes, changesBetween, dropStatement } from '../sql/changes.js';
-import { isLive, liveTables } from '../sql/live.js';
-import { codegenOwner, type DbObject, objectsOf, runtimeOwner } from '../sql/objects.js';
+import { isStandardSchema } from '../schema/standard.js';
 import { handleOf, type JsonViewHandle } from './handles.js';
 
 export interface CreateOptions {
@@ -24,7 +27,7 @@ export interface CreateOptions {
   readonly dropExistingIndexes?: boolean;
   /** Builds without blocking writes. It cannot be used inside a transaction. */
   readonly concurrently?: boolean;
-  /** How many milliseconds to wait for a lock, while the app's queries wait too. Default: 2,000. */
+  /** Waits for each lock once, for this many milliseconds. Default: briefly, again and again for a minute. */
   readonly lockTimeout?: number;
 }
 
@@ -50,6 +53,10 @@ export function dialectOf(db: Database): PgDialect {
 
 async function planAtRunTime(db: Database, definition: JsonViewDefinition): Promise<PlannedView> {
   const schema = definition.options?.schema;
+  if (isStandardSchema(schema)) {
+    const { createRequire } = await import('node:module');
+    return planView(definition, dialectOf(db), { loadPackage: createRequire(`${process.cwd()}/`) });
+  }
   // Only a path gets access to files, and only then are the file parsers loaded.
   if (typeof schema !== 'string') return planView(definition, dialectOf(db));
   const { LocalSchemaFiles } = await import('../schema/files.js');
@@ -57,9 +64,14 @@ async function planAtRunTime(db: Database, definition: JsonViewDefinition): Prom
 }
 
 /** Returns whether a view is being replaced. */
-async function claimName(tx: Database, name: string, { replace }: CreateOptions): Promise<boolean> {
+async function claimName(
+  tx: Database,
+  { plan, definition }: PlannedView,
+  { replace }: CreateOptions,
+): Promise<boolean> {
+  const { name } = plan;
   const [existing] = await findViews(tx, name);
-  if (existing?.owner === codegenOwner) {
+  if (existing && isFromCodegen(existing.owner)) {
     throw new JsonAlchemyError(
       `The view "${name}" comes from jsonalchemy.config.ts. Change it there, or choose another name.`,
     );
@@ -69,63 +81,62 @@ async function claimName(tx: Database, name: string, { replace }: CreateOptions)
       `The view "${name}" already exists. Pass { replace: true } to replace it.`,
     );
   }
+  for (const relation of plan.relations) {
+    const former = existing?.plan.relations.find((it) => it.name === relation.name);
+    assertKeysKeepMeaning(
+      former?.columns.map(meaningOf) ?? [],
+      relation,
+      definition.options,
+      'drop the view first',
+    );
+  }
   return existing !== undefined;
 }
 
-/** Drops each index, for `reconcile` to make again. Those of live tables are rebuilt in place. */
-async function discardIndexes(
-  tx: Database,
-  plan: ViewPlan,
-  wanted: readonly DbObject[],
-): Promise<void> {
-  const owner = runtimeOwner(plan.name);
+/** Those of live tables are rebuilt in place. */
+async function reindexLive(db: Database, plan: ViewPlan, modifier: string): Promise<void> {
   const doing = 'rebuild the indexes';
-  for (const index of wanted.filter(({ kind }) => kind === 'index')) {
-    await run(tx, dropStatement(index, owner), doing);
-  }
-  if (!isLive(plan)) return;
-  const query = `SELECT oid::regclass::text AS name FROM pg_class WHERE oid IN (${oidsOf(liveTables(plan, owner))})`;
-  for (const { name } of await run<{ name: string }>(tx, query, doing)) {
-    await run(tx, `REINDEX TABLE ${name}`, doing);
-  }
+  const query = `SELECT oid::regclass::text AS name FROM pg_class WHERE oid IN (${oidsOf(liveTables(plan, runtimeOwner(plan.name)))})`;
+  for (const { name } of await run<{ name: string }>(db, query, doing))
+    await run(db, `REINDEX TABLE ${modifier} ${name}`, doing);
 }
 
-/** Returns what it made. */
-async function apply(db: Database, view: PlannedView, options: CreateOptions): Promise<DbObject[]> {
+async function create(db: Database, view: PlannedView, options: CreateOptions): Promise<void> {
   const { plan } = view;
-  const { lockTimeout } = options;
-  const owner = runtimeOwner(plan.name);
-  const wanted = objectsOf([view], owner);
-  const change = async (
-    tx: Database,
-    adopt?: (tx: Database) => Promise<void>,
-  ): Promise<Changes> => {
-    const isReplacing = await claimName(tx, plan.name, options);
-    if (options.dropExistingIndexes) await discardIndexes(tx, plan, wanted);
-    await adopt?.(tx);
-    await sweepScratch(tx, owner);
-    await sweepUnfinished(tx, owner);
-    return reconcile(tx, wanted, owner, isReplacing ? { owner } : { owner, among: wanted });
+  const { lockTimeout, concurrently, dropExistingIndexes } = options;
+  const job: Job = {
+    ...runtimeJob(recordOf(view), async (tx) => !(await claimName(tx, view, options))),
+    lockTimeout,
   };
-  if (!options.concurrently)
-    return [...(await changeInTurn(db, [plan.table], change, lockTimeout)).put];
-
-  return holdingTurn(db, [plan.table], async () => {
-    const objects = await changeAtomically(db, async (tx) => {
-      await claimName(tx, plan.name, options);
-      await runGuards(tx, wanted);
-      const present = options.dropExistingIndexes
-        ? []
-        : (await inspect(tx, { owner, among: wanted })).objects;
-      return [...changesBetween(present, wanted).put];
-    });
-    await buildConcurrently(db, {
-      objects,
-      owner,
+  const findStale = async (tx: Database, isQuick: boolean): Promise<Present[]> =>
+    (await job.findPresent(tx, isQuick)).map((it) =>
+      dropExistingIndexes && !isQuick && it.kind === 'index' ? { ...it, hash: damaged } : it,
+    );
+  if (isLive(plan)) await assertNotOnCitus(db, plan);
+  if (options.replace) await mendFormat1Feeds(db);
+  if (dropExistingIndexes && isLive(plan))
+    await reindexLive(db, plan, isTransaction(db) ? '' : 'CONCURRENTLY');
+  if (!concurrently) return void (await apply(db, { ...job, findPresent: findStale }));
+  await holdingTurn(db, job.tables, async () => {
+    const changes = changesBetween(await findStale(db, false), job.wanted);
+    const built = await buildConcurrently(db, {
+      changes,
+      owner: runtimeOwner(plan.name),
       lockTimeout,
-      finish: (adopt) => changeAtomically(db, (tx) => change(tx, adopt), lockTimeout),
     });
-    return objects;
+    const findLeft = async (tx: Database, isQuick: boolean): Promise<Present[]> =>
+      (await findStale(tx, isQuick)).map((it) => ({
+        ...it,
+        hash: built.find(({ name }) => name === it.name && it.kind === 'index')?.hash ?? it.hash,
+      }));
+    await apply(db, { ...job, findPresent: findLeft }, true).catch(async (error: unknown) => {
+      await discardBuilt(
+        db,
+        built.filter((it) => !changes.formers.has(it)),
+        lockTimeout,
+      );
+      throw error;
+    });
   });
 }
 
@@ -151,6 +162,6 @@ export async function createJsonView<TOptions extends JsonViewOptions>(
   if (faults.length > 0) throw new JsonAlchemyError(`createJsonView: ${faults.join('\n  ')}`);
   const planned = await planAtRunTime(db, definition);
   const { plan } = planned;
-  await queued(db, plan.table, async () => analyze(db, await apply(db, planned, options)));
+  await queued(db, plan.table, () => create(db, planned, options));
   return handleOf(plan, tableOf(definition.options.column));
 }

@@ -1,13 +1,23 @@
-import { reconcile } from '../database/apply.js';
-import { sweepScratch } from '../database/build.js';
-import { findLiveFault, missingLiveTable, repairLive } from '../database/live.js';
-import { findViews, requireView, type StoredView } from '../database/records.js';
+import { apply } from '../changes/apply.js';
+import { sweepScratch } from '../changes/concurrent.js';
+import { changesBetween, isEmpty } from '../changes/diff.js';
+import { inspect } from '../changes/inspect.js';
+import { isFromCodegen, runtimeOwner } from '../changes/owners.js';
+import {
+  findAllViews,
+  findViews,
+  keepRecord,
+  noSuchView,
+  requireView,
+  type StoredView,
+} from '../changes/records.js';
+import { runtimeJob } from '../changes/runtime-job.js';
 import { type Database, inTransaction, run } from '../database/session.js';
-import { changeInTurn } from '../database/turns.js';
 import { JsonAlchemyError } from '../errors.js';
-import { isLive, liveTables } from '../sql/live.js';
-import { codegenOwner, runtimeOwner } from '../sql/objects.js';
-import { displayName, type QualifiedName, qualified } from '../sql/quote.js';
+import { isLive } from '../live/recipe.js';
+import { findLiveFault, mendFormat1Feeds, missingLiveTable, repairLive } from '../live/upkeep.js';
+import { writeRecord } from '../plan/record.js';
+import { displayName, qualified } from '../postgres/quote.js';
 import { handleOf, type JsonViewHandle } from './handles.js';
 
 /**
@@ -37,32 +47,61 @@ export async function listJsonViews(db: Database): Promise<JsonViewHandle[]> {
  * await dropJsonView(db, 'tenant_7');
  */
 export async function dropJsonView(db: Database, name: string): Promise<void> {
-  const tables = (await findViews(db, name)).map(({ plan }) => plan.table);
-  await changeInTurn(db, tables, async (tx) => {
-    const owner = runtimeOwner(name);
-    await sweepScratch(tx, owner);
-    const { drop } = await reconcile(tx, [], owner);
-    if (drop.length === 0 && (await requireView(tx, name)).owner === codegenOwner) {
-      throw new JsonAlchemyError(
-        `The view "${name}" comes from jsonalchemy.config.ts. Remove it there, and push.`,
-      );
-    }
+  const owner = runtimeOwner(name);
+  const [view] = await findAllViews(db, name);
+  if (view && isFromCodegen(view.owner)) {
+    throw new JsonAlchemyError(
+      `The view "${name}" comes from jsonalchemy.config.ts. Remove it there, and push.`,
+    );
+  }
+  const { drop } = await apply(db, {
+    wanted: [],
+    tables: view ? [view.plan.table] : [],
+    findPresent: (tx) => inspect(tx, { owner, isQuick: true }),
+    async finish(tx) {
+      await sweepScratch(tx, owner);
+      await keepRecord(tx, owner, undefined);
+    },
   });
+  if (!view && drop.length === 0) throw noSuchView(name);
+}
+
+/** Makes a run-time view match its record, in today's format. Returns whether anything differed. */
+export async function restoreStored(db: Database, view: StoredView): Promise<boolean> {
+  const job = runtimeJob(view);
+  if (isEmpty(changesBetween(await inspect(db, { owner: view.owner }), job.wanted))) return false;
+  if (isLive(view.plan)) await mendFormat1Feeds(db);
+  // It may have been replaced or dropped while this waited for its turn.
+  const assertUnchanged = async (tx: Database): Promise<boolean> => {
+    const [now] = await findAllViews(tx, view.plan.name);
+    if (now && writeRecord(now) === writeRecord(view)) return false;
+    throw new JsonAlchemyError(`The view "${view.plan.name}" was changed meanwhile. Try again.`);
+  };
+  await apply(db, runtimeJob(view, assertUnchanged));
+  return true;
 }
 
 /** Returns what it did, a line for each thing. */
-export async function refreshStored(db: Database, { plan, owner }: StoredView): Promise<string[]> {
+export async function refreshStored(db: Database, view: StoredView): Promise<string[]> {
+  const { plan, owner } = view;
+  const isRestored = !isFromCodegen(owner) && (await restoreStored(db, view));
+  const restored = isRestored
+    ? [
+        view.isDropped
+          ? 'restored the view, without its grants'
+          : 'restored what differed from its record',
+      ]
+    : [];
   if (isLive(plan)) {
-    const main = liveTables(plan, owner)[0] as QualifiedName;
-    const fault = await findLiveFault(db, main);
-    if (fault === undefined) return [];
+    const fault = await findLiveFault(db, plan, owner);
+    if (fault === undefined) return restored;
     if (fault === missingLiveTable) {
       throw new JsonAlchemyError(
-        `Could not refresh "${plan.name}": ${fault}. Push or create it again.`,
+        `Could not refresh "${plan.name}": ${fault}. Run \`jsonalchemy status\` for the fix.`,
       );
     }
-    await repairLive(db, main, plan.name);
-    return [`repaired the live tables (${fault})`];
+    await repairLive(db, plan, owner, fault);
+    return [...restored, `repaired the live tables (${fault})`];
   }
   const copies = plan.relations.filter(({ storage }) => storage === 'materialized');
   await inTransaction(db, async (tx) => {
@@ -74,17 +113,20 @@ export async function refreshStored(db: Database, { plan, owner }: StoredView): 
       );
     }
   });
-  return copies.map((copy) => `refreshed ${displayName(copy)}`);
+  return [...restored, ...copies.map((copy) => `refreshed ${displayName(copy)}`)];
 }
 
 /**
  * Brings a view's copies of the rows up to date, without blocking readers. A plain view has none.
- * Live tables are compared with the table, and repaired if they differ.
+ * Live tables are compared with the table, and repaired if they differ. A run-time view that was
+ * dropped or damaged from outside is restored.
  *
  * @example
  * await refreshJsonView(db, 'orders');
  * // REFRESH MATERIALIZED VIEW CONCURRENTLY "orders"
  */
 export async function refreshJsonView(db: Database, name: string): Promise<void> {
-  await refreshStored(db, await requireView(db, name));
+  const [view] = await findAllViews(db, name);
+  if (!view) throw noSuchView(name);
+  await refreshStored(db, view);
 }

@@ -1,115 +1,64 @@
-// The row types of a view whose schema is written `as const`: src/plan, in the type system.
+// The row types of a view whose schema is written `as const`: src/plan, in the type system. Where
+// only the running code can tell a key or its type, the row has `unknown` under every other key.
 
+import type { DeclaredType } from '../column-types/index.js';
 import type { Builder } from '../columns/builders.js';
 import type { JsonViewOptions } from '../config.js';
-import type { Point } from '../values/codecs.js';
-
-type IsUpper<C extends string> = C extends Lowercase<C> ? false : true;
-type IsLower<C extends string> = C extends Uppercase<C> ? false : true;
-type Digit = '0' | '1' | '2' | '3' | '4' | '5' | '6' | '7' | '8' | '9';
-type Separator = ' ' | '.' | '_' | '-' | '+' | '/' | ':' | '$' | '@' | '#';
-
-type StartsWord<
-  Previous extends string,
-  C extends string,
-  Rest extends string,
-> = Previous extends Separator
-  ? true
-  : IsUpper<C> extends false
-    ? false
-    : Previous extends Digit
-      ? true
-      : IsLower<Previous> extends true
-        ? true
-        : Rest extends `${infer Next}${string}`
-          ? IsLower<Next>
-          : false;
-
-type CamelCase<
-  S extends string,
-  Previous extends string = '',
-  Done extends string = '',
-> = S extends `${infer C}${infer Rest}`
-  ? CamelCase<
-      Rest,
-      C,
-      C extends Separator
-        ? Done
-        : Done extends ''
-          ? Lowercase<C>
-          : `${Done}${StartsWord<Previous, C, Rest> extends true ? Uppercase<C> : Lowercase<C>}`
-    >
-  : Done;
-
-type TypeOf<S> = S extends { type: infer T }
-  ? Exclude<T extends readonly (infer Each)[] ? Each : T, 'null'>
-  : S extends { properties: object }
-    ? 'object'
-    : S extends { items: object }
-      ? 'array'
-      : S extends { enum: readonly string[] } | { const: string }
-        ? 'string'
-        : 'unknown';
-
-type Is<S, Name> = [TypeOf<S>] extends [Name] ? true : false;
-
-type StringOf<S> = S extends { format: 'geopoint' }
-  ? Point
-  : S extends { format: 'uuid' | 'decimal' }
-    ? string
-    : S extends { enum: readonly (infer Value)[] }
-      ? Extract<Value, string>
-      : S extends { const: infer Value }
-        ? Value
-        : string;
-
-type ScalarOf<S> = S extends { format: 'date-time' }
-  ? Date
-  : S extends { format: 'date' | 'date-time-no-tz' }
-    ? string
-    : Is<S, 'string'> extends true
-      ? StringOf<S>
-      : Is<S, 'integer'> extends true
-        ? S extends { format: 'int64' }
-          ? bigint
-          : number
-        : Is<S, 'integer' | 'number'> extends true
-          ? number
-          : Is<S, 'boolean'> extends true
-            ? boolean
-            : unknown;
-
-type ValueOf<S> = S extends { items: infer Item }
-  ? unknown extends ScalarOf<Item>
-    ? unknown
-    : (ScalarOf<Item> | null)[]
-  : ScalarOf<S>;
+import type { CamelCase } from './key-types.js';
+import type {
+  ChosenType,
+  ColumnTypeOf,
+  Composed,
+  Is,
+  IsUnion,
+  OverridesAt,
+  ValueOf,
+} from './value-types.js';
 
 /** The properties of an array's elements, or never if it is not an array of objects. */
-type ElementProperties<S> = S extends { items: infer Item }
-  ? Item extends { properties: infer Properties }
-    ? Properties
-    : Item extends
-          | { type: string | readonly string[] }
-          | { enum: unknown }
-          | { const: unknown }
-          | { items: unknown }
-          | readonly unknown[]
+type ElementProperties<S> = S extends { prefixItems: unknown }
+  ? never
+  : S extends { items: infer Item }
+    ? Is<S, 'array'> extends false
       ? never
-      : Item
-  : never;
+      : Item extends { properties: infer Properties }
+        ? Is<Item, 'object'> extends true
+          ? Properties
+          : never
+        : Item extends
+              | { type: string | readonly string[] }
+              | { enum: unknown }
+              | { const: unknown }
+              | { items: unknown }
+              | { format: string }
+              | readonly unknown[]
+              | boolean
+          ? never
+          : [keyof Item] extends [never]
+            ? never
+            : Item
+    : never;
 
-type Composed =
-  | { $ref: unknown }
-  | { allOf: unknown }
-  | { anyOf: unknown }
-  | { oneOf: unknown }
-  | { if: unknown };
-
-interface Entry<Kind extends string, Path extends string, Value> {
-  kind: Kind;
+interface Column<Path extends string, Key, Value, IsChosen = false, Property = unknown> {
+  kind: 'column';
+  /** Only tells columns apart. */
   path: Path;
+  key: Key;
   value: Value;
+  isChosen: IsChosen;
+  /** As much of its `Property` as decides what `patch` takes. */
+  property: Property;
+}
+
+interface Rows<Path extends string, Entries> {
+  kind: 'array';
+  path: Path;
+  entries: Entries;
+}
+
+/** A part of the schema whose columns only the running code can work out. */
+interface Open {
+  kind: 'open';
 }
 
 type Covers<Paths, Path> = Path extends Paths | `${Paths & string}.${string}` ? true : false;
@@ -123,44 +72,87 @@ type IsKept<Options, Path> = Options extends { omit: readonly (infer Omitted)[] 
     : true;
 
 type ClockPart = 'hour' | 'minute' | 'second' | 'milliseconds' | 'microseconds';
+type ChosenKey<Options, Path> =
+  OverridesAt<Options, Path> extends infer Own
+    ? Own extends { key?: infer Key }
+      ? Extract<Key, string>
+      : never
+    : never;
 
-type DatePartEntries<S, Path extends string, Options> = Options extends {
+type DateParts<Name, Options> = Options extends {
   extractDateParts: readonly (infer Part extends string)[];
 }
-  ? S extends { format: 'date' | 'date-time' | 'date-time-no-tz' }
-    ? (S extends { format: 'date' } ? Exclude<Part, ClockPart> : Part) extends infer Each
-      ? Each extends string
-        ? Entry<'column', `${Path}_${Each}`, number>
+  ? Extract<DeclaredType, { name: Name; temporal: string }> extends infer Type
+    ? Type extends { temporal: 'date' }
+      ? Exclude<Part, ClockPart>
+      : Type extends unknown
+        ? Part
         : never
-      : never
     : never
   : never;
 
-/** An `open` entry marks a part of the schema whose columns only the running code can work out. */
-type EntriesOf<S, Path extends string, Options> = S extends Composed
-  ? Entry<'open', Path, never>
-  : S extends { properties: infer Properties }
-    ? PropertyEntries<Properties, `${Path}.`, Options>
-    : [ElementProperties<S>] extends [never]
-      ? IsKept<Options, Path> extends true
-        ? Entry<'column', Path, ValueOf<S>> | DatePartEntries<S, Path, Options>
-        : never
-      : S extends { items: Composed }
-        ? Entry<'open', Path, never>
-        : Entry<'array', Path, PropertyEntries<ElementProperties<S>, `${Path}.`, Options>>;
+type PartColumns<Part, Path extends string, Key extends string> = Part extends string
+  ? Column<
+      `${Path} ${Part}`,
+      [Key] extends [never] ? CamelCase<`${Path}_${Part}`> : `${Key}${Capitalize<Part>}`,
+      number,
+      false,
+      { part: Part }
+    >
+  : never;
+
+type UniquePaths<Options> = Options extends { indexes: readonly (infer Entry)[] }
+  ? Entry extends { unique: true; on: readonly (infer Member)[] }
+    ? Member
+    : never
+  : never;
+
+type ColumnsAt<
+  S,
+  Path extends string,
+  Options,
+  Name = ColumnTypeOf<S, Path, Options>,
+  Key extends string = ChosenKey<Options, Path>,
+  Property = { type: Name; isUnique: Path extends UniquePaths<Options> ? true : false },
+> =
+  IsKept<Options, Path> extends false
+    ? never
+    : string extends Key
+      ? Open
+      :
+          | ([Key] extends [never]
+              ? Column<Path, CamelCase<Path>, ValueOf<S, Name>, false, Property>
+              : Column<Path, Key, ValueOf<S, Name>, true, Property>)
+          | (Is<S, 'array'> extends true
+              ? never
+              : PartColumns<DateParts<Name, Options>, Path, Key>);
+
+type EntriesOf<S, Path extends string, Options> = S extends false
+  ? never
+  : S extends Composed | { items: Composed }
+    ? Open
+    : [ChosenType<S, Path, Options>] extends [never]
+      ? S extends { properties: infer Properties }
+        ? Is<S, 'object'> extends true
+          ? PropertyEntries<Properties, `${Path}.`, Options>
+          : ColumnsAt<S, Path, Options>
+        : [ElementProperties<S>] extends [never]
+          ? ColumnsAt<S, Path, Options>
+          : Rows<Path, PropertyEntries<ElementProperties<S>, `${Path}.`, Options>>
+      : ColumnsAt<S, Path, Options>;
 
 type PropertyEntries<Properties, Prefix extends string, Options> = string extends keyof Properties
-  ? Entry<'open', Prefix, never>
+  ? Open
   : {
-      [Key in keyof Properties & string]: EntriesOf<Properties[Key], `${Prefix}${Key}`, Options>;
-    }[keyof Properties & string];
-
-type Open = Entry<'open', '', never>;
+      [Key in keyof Properties]-?: EntriesOf<
+        Properties[Key],
+        `${Prefix}${Key & (string | number)}`,
+        Options
+      >;
+    }[keyof Properties];
 
 /** A schema that is not `as const` has `type: string`, and says nothing of its columns. */
-export type DocumentEntries<Options extends JsonViewOptions> = Options extends
-  | { maxDepth: unknown }
-  | { columns: unknown }
+type DocumentEntries<Options extends JsonViewOptions> = Options extends { maxDepth: unknown }
   ? Open
   : Options['schema'] extends { type: infer Type }
     ? string extends Type
@@ -174,33 +166,98 @@ type RootEntries<Options extends JsonViewOptions> = Options['schema'] extends Co
     ? PropertyEntries<Properties, '', Options>
     : Open;
 
-type ColumnsIn<Entries> = {
-  [E in Extract<Entries, Entry<'column', string, unknown>> as CamelCase<E['path']>]: Builder<
-    E['value']
-  >;
-} & ([Extract<Entries, { kind: 'open' }>] extends [never]
-  ? unknown
-  : Record<string, Builder<unknown>>);
+type AnyColumn = Column<string, unknown, unknown, boolean>;
 
-/** A column's type names its table but not the table's other columns, so those are `unknown`. */
-type Carried<Options extends JsonViewOptions> = Record<
-  `${CamelCase<Options['column']['_']['tableName']>}${Capitalize<string>}`,
-  Builder<unknown>
+/** The paths that want each key. */
+type Claims<Entries> = { [E in Extract<Entries, AnyColumn> as E['key'] & string]: E['path'] };
+
+/** The columns that are sure of their key: no other wants it, and it is not among `Taken`. */
+type Settled<Entries, Taken, Wanted = Claims<Entries>> =
+  Entries extends Column<string, infer Key, unknown, infer IsChosen>
+    ? IsChosen extends true
+      ? Entries
+      : [Key] extends [Taken | '' | 'constructor']
+        ? Open
+        : IsUnion<Wanted[Key & keyof Wanted]> extends true
+          ? Open
+          : Entries
+    : Entries;
+
+type Typed<Entries> = {
+  [E in Extract<Entries, AnyColumn> as E['key'] & string]: Builder<E['value']>;
+} & ([Extract<Entries, Open>] extends [never] ? unknown : Record<string, Builder<unknown>>);
+
+/** A column's type names its table but not the table's other columns. Any such key may be theirs. */
+type CarriedKey<Options extends JsonViewOptions> =
+  `${CamelCase<Options['column']['_']['tableName']>}${Capitalize<string>}`;
+type Contested<Entries, Options extends JsonViewOptions> = Extract<
+  Entries,
+  AnyColumn
+>['key'] extends infer Key
+  ? Key extends `${CamelCase<Options['column']['_']['tableName']>}${infer Rest}`
+    ? Rest extends ''
+      ? never
+      : Rest extends Capitalize<Rest>
+        ? Key
+        : never
+    : never
+  : never;
+
+/** The table's columns that `include` gives keys to. */
+type Renamed<Options> = Options extends { include: infer Include }
+  ? Include extends boolean | readonly unknown[] | undefined
+    ? unknown
+    : {
+        -readonly [Key in keyof Include]: Builder<
+          Include[Key] extends { _: { data: infer Data } } ? Data : unknown
+        >;
+      }
+  : unknown;
+
+type SettledIn<Entries, Options extends JsonViewOptions, Taken = never> = Settled<
+  Entries,
+  Taken | keyof Renamed<Options> | Contested<Entries, Options>
 >;
 
-export type MainColumns<Options extends JsonViewOptions> = ColumnsIn<DocumentEntries<Options>> &
-  Carried<Options>;
+type ColumnsIn<Entries, Options extends JsonViewOptions, Taken = never> = Typed<
+  SettledIn<Entries, Options, Taken>
+> &
+  Record<[CarriedKey<Options>] extends [never] ? string : CarriedKey<Options>, Builder<unknown>>;
 
-/** Each array with the paths of the arrays around it. */
+export type MainColumns<Options extends JsonViewOptions> = ColumnsIn<
+  DocumentEntries<Options>,
+  Options
+> &
+  Renamed<Options>;
+
+/** Behind `infer` it keeps no name, which an app's declaration files would have to import. */
+export type MainProperties<Options extends JsonViewOptions> = [
+  SettledIn<DocumentEntries<Options>, Options>,
+] extends [infer Entries]
+  ? { [E in Extract<Entries, AnyColumn> as E['key'] & string]: E['property'] } & ([
+      Extract<Entries, Open>,
+    ] extends [never]
+      ? unknown
+      : Record<string, unknown>)
+  : never;
+
+/** Each array with the keys of its position and of those around it. */
 type ArraysIn<Entries, Around extends string = never> =
-  Entries extends Entry<'array', infer Path, infer Inner>
-    ? { path: Path; entries: Inner; positions: Around | Path } | ArraysIn<Inner, Around | Path>
+  Entries extends Rows<infer Path, infer Inner>
+    ?
+        | { path: Path; entries: Inner; positions: Around | CamelCase<`${Path}_index`> }
+        | ArraysIn<Inner, Around | CamelCase<`${Path}_index`>>
     : never;
 
 export type ArrayColumns<Options extends JsonViewOptions> = {
-  [A in ArraysIn<DocumentEntries<Options>> as A['path']]: ColumnsIn<A['entries']> &
-    Carried<Options> &
-    Record<CamelCase<`${A['positions']}_index`>, Builder<number>> & { parentId: Builder<unknown> };
-} & ([Extract<DocumentEntries<Options>, { kind: 'open' }>] extends [never]
+  [A in ArraysIn<DocumentEntries<Options>> as A['path']]: ColumnsIn<
+    A['entries'],
+    Options,
+    A['positions'] | 'parentId'
+  > &
+    // Of the renamed columns, only the primary key's are here, and a type does not tell which those are.
+    Record<keyof Renamed<Options>, Builder<unknown>> &
+    Record<A['positions'], Builder<number>> & { parentId: Builder<unknown> };
+} & ([Extract<DocumentEntries<Options>, Open>] extends [never]
   ? unknown
   : Record<string, Record<string, Builder<unknown>>>);

@@ -40,6 +40,10 @@ export class LocalSchemaFiles implements SchemaFiles {
     this.#onRead = onRead;
   }
 
+  has(path: string): boolean {
+    return statIfPresent(resolve(this.#folder, path))?.isFile() ?? false;
+  }
+
   /** The document at a path that the user gave, which must exist. */
   open(path: string): SchemaDocument {
     const absolute = resolve(this.#folder, path);

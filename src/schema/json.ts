@@ -24,3 +24,10 @@ export function compilePattern(pattern: string): RegExp {
     return new RegExp(pattern);
   }
 }
+
+/** A JavaScript bigint, which apps store as digits in a string, since JSON.parse would round a number. */
+export const bigintSchema = {
+  type: ['string', 'integer'],
+  format: 'javascript-bigint',
+  pattern: '^-?[0-9]+$',
+};

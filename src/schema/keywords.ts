@@ -100,6 +100,9 @@ function readAssertions(node: SchemaNode, place: Place, notices: string[]): void
 export function readPlainKeywords(node: SchemaNode, place: Place, notices: string[]): void {
   const schema = place.value as Record<string, unknown>;
   if (schema.type !== undefined) node.types = readTypes(inside(place, 'type'));
+  if (schema['x-short'] === true) node.isShort = true;
+  if (isRecord(schema.discriminator) && typeof schema.discriminator.propertyName === 'string')
+    node.discriminator = schema.discriminator as SchemaNode['discriminator'];
   if (schema.nullable === true) node.nullable = true;
   if (schema.const !== undefined) node.values = [schema.const as Json];
   else if (Array.isArray(schema.enum)) node.values = schema.enum;

@@ -40,6 +40,13 @@ export interface SchemaNode {
   title?: string;
   description?: string;
   idProperty?: string;
+  /** `x-short`: its strings fit a B-tree, though no validator holds them to that. */
+  isShort?: boolean;
+  /** OpenAPI's. */
+  discriminator?: { readonly propertyName: string; readonly mapping?: unknown };
+  /** Why it could not be read. That matters only if a view uses this part. */
+  fault?: Error;
+  notices?: readonly string[];
   ref?: SchemaNode;
   /** A remote reference with no local copy. */
   unresolvedRef?: string;
@@ -56,4 +63,24 @@ export function subschemasOf(node: SchemaNode): SchemaNode[] {
     ...Object.values(node.lists).flat(),
     ...Object.values(node.maps).flatMap((map) => [...map.values()]),
   ];
+}
+
+export function emptyNode(location: SchemaLocation): SchemaNode {
+  return { location, children: {}, lists: {}, maps: {}, assertions: {} };
+}
+
+/** A node that can be changed without changing this one. */
+export function copyOf(node: SchemaNode): SchemaNode {
+  const { children, lists, maps } = node;
+  return { ...node, children: { ...children }, lists: { ...lists }, maps: { ...maps } };
+}
+
+/** The root, and all that it holds or refers to. */
+export function reachableFrom(root: SchemaNode): Set<SchemaNode> {
+  const nodes = new Set([root]);
+  for (const node of nodes) {
+    for (const it of subschemasOf(node)) nodes.add(it);
+    if (node.ref) nodes.add(node.ref);
+  }
+  return nodes;
 }

@@ -1,9 +1,10 @@
-import { describeLocation, InvalidJsonSchemaError } from '../errors.js';
+import { describeLocation, InvalidJsonSchemaError, JsonAlchemyError } from '../errors.js';
 import { limits } from '../limits.js';
 import { countOf } from '../text.js';
+import { untieChildren } from './inheritance.js';
 import { isRecord } from './json.js';
 import { isUsablePattern, malformed, readPlainKeywords } from './keywords.js';
-import { childKeywords, listKeywords, mapKeywords, type SchemaNode } from './node.js';
+import { childKeywords, emptyNode, listKeywords, mapKeywords, type SchemaNode } from './node.js';
 import {
   entriesOf,
   inside,
@@ -14,11 +15,6 @@ import {
   type SchemaDocument,
   type SchemaFiles,
 } from './references.js';
-
-export interface ParsedSchema {
-  readonly root: SchemaNode;
-  readonly notices: readonly string[];
-}
 
 const objectValuedKeywords = new Set<string>([
   ...childKeywords,
@@ -37,12 +33,9 @@ function isBareProperties(items: unknown): boolean {
   );
 }
 
-function emptyNode(place: Place): SchemaNode {
-  return { location: locationOf(place), children: {}, lists: {}, maps: {}, assertions: {} };
-}
+class LimitError extends InvalidJsonSchemaError {}
 
 class Parser {
-  readonly notices: string[] = [];
   readonly #references: References;
   readonly #nodes = new Map<unknown, SchemaNode>();
   /** Followed last and in a loop, so a long chain of references takes no stack. */
@@ -55,31 +48,50 @@ class Parser {
   parseAll(start: Place): SchemaNode {
     const root = this.#parse(start, 0);
     for (const [node, reference, place] of this.#pendingRefs) {
-      const target = this.#references.resolve(reference, place);
-      if (target) node.ref = this.#parse(target, 0);
-      else {
-        node.unresolvedRef = reference;
-        this.notices.push(
-          `${describeLocation(node.location)} refers to ${reference}, which has no local copy. ` +
-            "Save it beside the schema, or map it to a file with the config's `refs`.",
-        );
-      }
+      this.#keepingFault(node, (notices) => {
+        const target = this.#references.resolve(reference, place);
+        if (target) node.ref = this.#parse(target, 0);
+        else {
+          node.unresolvedRef = reference;
+          notices.push(
+            `${describeLocation(node.location)} refers to ${reference}, which has no local copy. ` +
+              "Save it beside the schema, or map it to a file with the config's `refs`.",
+          );
+        }
+      });
     }
+    for (const node of this.#nodes.values()) if (node.discriminator) untieChildren(node);
     return root;
+  }
+
+  #keepingFault(node: SchemaNode, read: (notices: string[]) => void): void {
+    const notices = [...(node.notices ?? [])];
+    try {
+      read(notices);
+    } catch (error) {
+      if (!(error instanceof JsonAlchemyError) || error instanceof LimitError) throw error;
+      node.fault ??= error;
+    }
+    if (notices.length > 0) node.notices = notices;
   }
 
   #parse(place: Place, depth: number): SchemaNode {
     const schema = place.value;
-    if (typeof schema === 'boolean') return { ...emptyNode(place), never: !schema };
-    if (!isRecord(schema)) throw malformed(place, 'a schema, such as { "type": "string" },');
+    if (typeof schema === 'boolean') return { ...emptyNode(locationOf(place)), never: !schema };
+    if (!isRecord(schema)) {
+      const fault = malformed(place, 'a schema, such as { "type": "string" },');
+      return { ...emptyNode(locationOf(place)), fault };
+    }
     const known = this.#nodes.get(schema);
     if (known) return known;
     const node = this.#register(place, depth);
-    readPlainKeywords(node, place, this.notices);
-    const reference = schema.$ref ?? schema.$dynamicRef ?? schema.$recursiveRef;
-    if (typeof reference === 'string') this.#pendingRefs.push([node, reference, place]);
-    else if (reference !== undefined) throw malformed(inside(place, '$ref'), 'a URL or "#/…"');
-    this.#parseSubschemas(node, place, depth + 1);
+    this.#keepingFault(node, (notices) => {
+      readPlainKeywords(node, place, notices);
+      const reference = schema.$ref ?? schema.$dynamicRef ?? schema.$recursiveRef;
+      if (typeof reference === 'string') this.#pendingRefs.push([node, reference, place]);
+      else if (reference !== undefined) throw malformed(inside(place, '$ref'), 'a URL or "#/…"');
+      this.#parseSubschemas(node, place, depth + 1, notices);
+    });
     return node;
   }
 
@@ -88,12 +100,12 @@ class Parser {
       (depth > limits.schemaNesting && `nests more than ${limits.schemaNesting} levels deep`) ||
       (this.#nodes.size >= limits.subschemas && `has over ${countOf(limits.subschemas, 'part')}`);
     if (excess) {
-      throw new InvalidJsonSchemaError(
+      throw new LimitError(
         { file: place.document.label, pointer: place.pointer.slice(0, 200) },
         `the schema ${excess}. Give the view a schema of only the part that you query.`,
       );
     }
-    const node = emptyNode(place);
+    const node = emptyNode(locationOf(place));
     this.#nodes.set(place.value, node);
     return node;
   }
@@ -107,7 +119,7 @@ class Parser {
     return new Map(entries.map(([key, entry]) => [key, this.#parse(entry, depth)]));
   }
 
-  #parseSubschemas(node: SchemaNode, place: Place, depth: number): void {
+  #parseSubschemas(node: SchemaNode, place: Place, depth: number, notices: string[]): void {
     for (const [keyword, child] of entriesOf(place)) {
       if (child.value === undefined) continue;
       const single = childKeywords.find((known) => known === keyword);
@@ -121,7 +133,7 @@ class Parser {
       else if (map) {
         if (!isRecord(child.value)) throw malformed(child, 'an object of schemas');
         const entries = entriesOf(child).filter(([key, entry]) => {
-          if (map === 'patternProperties') return isUsablePattern(key, entry, this.notices);
+          if (map === 'patternProperties') return isUsablePattern(key, entry, notices);
           return !(keyword === 'dependencies' && Array.isArray(entry.value));
         });
         node.maps[map] = this.#parseMap(entries, depth);
@@ -136,7 +148,7 @@ class Parser {
       const rest = inside(place, 'additionalItems');
       if (rest.value !== undefined) node.children.items = this.#parse(rest, depth);
     } else if (isBareProperties(items.value)) {
-      const element = emptyNode(items);
+      const element = emptyNode(locationOf(items));
       const idProperty = inside(items, 'id_property').value;
       if (typeof idProperty === 'string') element.idProperty = idProperty;
       element.types = ['object'];
@@ -152,17 +164,31 @@ class Parser {
 const structuralKeyword =
   /^(\$|(type|properties|items|enum|const|format|not|if|(all|any|one)Of|\w+(Properties|Items))$)/;
 
-/** Reads a schema of any draft, and all that it refers to, into a graph of nodes. */
-export function parseSchema(document: SchemaDocument, files?: SchemaFiles): ParsedSchema {
-  const start = rootOf(document);
-  const keys = isRecord(document.content) ? Object.keys(document.content) : [];
-  if (keys.length > 0 && !keys.some((key) => structuralKeyword.test(key))) {
-    throw new InvalidJsonSchemaError(
-      locationOf(start),
-      'this is not a JSON Schema: it has no "type", "properties" or "$ref". ' +
-        'Write { "type": "object", "properties": { … } }.',
-    );
-  }
-  const parser = new Parser(new References(document, files));
-  return { root: parser.parseAll(start), notices: parser.notices };
+function assertIsSchema(start: Place): void {
+  const keys = isRecord(start.value) ? Object.keys(start.value) : [];
+  if (keys.length === 0 || keys.some((key) => structuralKeyword.test(key))) return;
+  const [component] = entriesOf(inside(inside(start, 'components'), 'schemas'));
+  throw new InvalidJsonSchemaError(
+    locationOf(start),
+    component
+      ? `this is a whole OpenAPI document. Point at one of its schemas: '${start.document.label}#${component[1].pointer}'.`
+      : 'this is not a JSON Schema: it has no "type", "properties" or "$ref". ' +
+          'Write { "type": "object", "properties": { … } }.',
+  );
+}
+
+/**
+ * Reads a schema of any draft, and all that it refers to, into a graph of nodes. `fragment` starts with
+ * `#`. A part that is malformed is not thrown, but kept as its node's `fault`.
+ */
+export function parseSchema(
+  document: SchemaDocument,
+  files?: SchemaFiles,
+  fragment?: string,
+): SchemaNode {
+  const references = new References(document, files);
+  const root = rootOf(document);
+  const start = (fragment && references.resolve(fragment, root, 'the pointer')) || root;
+  assertIsSchema(start);
+  return new Parser(references).parseAll(start);
 }

@@ -115,11 +115,11 @@ export class References {
   }
 
   /** Undefined for a document that is out of reach: remote, or outside a schema object. */
-  resolve(reference: string, from: Place): Place | undefined {
+  resolve(reference: string, from: Place, noun = '$ref'): Place | undefined {
     const fail = (problem: string): never => {
       throw new InvalidJsonSchemaError(
         locationOf(from),
-        `$ref ${JSON.stringify(reference)} ${problem}`,
+        `${noun} ${JSON.stringify(reference)} ${problem}`,
       );
     };
     const [address = '', ...hashParts] = reference.split('#');

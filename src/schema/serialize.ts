@@ -1,6 +1,6 @@
 import { capitalize, wordsOf } from '../text.js';
 import { type Json, type JsonObject, keysOfPointer } from './json.js';
-import { type SchemaNode, subschemasOf } from './node.js';
+import { type JsonType, type SchemaNode, subschemasOf } from './node.js';
 
 function nameHint({ location }: SchemaNode): string {
   const fileStem = location.file.replace(/^.*[/\\]/, '').replace(/\..*$/, '');
@@ -31,6 +31,27 @@ export function nameSharedNodes(root: SchemaNode): Map<SchemaNode, string> {
   );
 }
 
+function distinct(schemas: readonly Json[]): Json[] {
+  return [...new Map(schemas.map((it) => [JSON.stringify(it), it])).values()];
+}
+
+const longestLabelledList = 100;
+
+/** A long list of `{ const, title }` is an enum, and far quicker to validate as one. */
+function labelledChoices({ lists }: SchemaNode): { keyword: string; values: Json[] } | undefined {
+  const keyword = lists.oneOf ? 'oneOf' : 'anyOf';
+  const branches = lists[keyword] ?? [];
+  const isConstant = (node: SchemaNode): boolean =>
+    node.values?.length === 1 &&
+    (node.types?.includes(typeof node.values[0] as JsonType) ?? true) &&
+    ['string', 'number'].includes(typeof node.values[0]) &&
+    !(node.ref || node.nullable || node.format) &&
+    Object.keys(node.assertions).length + subschemasOf(node).length === 0;
+  if (branches.length <= longestLabelledList || !branches.every(isConstant)) return undefined;
+  const values = branches.flatMap((node) => node.values ?? []);
+  return new Set(values).size === values.length ? { keyword, values } : undefined;
+}
+
 /** The schema as one draft 2020-12 document with no outside reference and no annotation. */
 export function serializeSchema(root: SchemaNode): Json {
   const names = nameSharedNodes(root);
@@ -43,15 +64,21 @@ export function serializeSchema(root: SchemaNode): Json {
     if (node.never || node.values?.length === 0 || node.types?.length === 0) return false;
     const types = [...new Set(node.types)];
     const lists = Object.entries(node.lists).filter(([, list]) => list.length > 0);
+    const labelled = node.values ? undefined : labelledChoices(node);
     const schema: JsonObject = {
       ...(node.ref && { $ref: refer(node.ref) }),
       ...(node.types && { type: types.length > 1 ? types : (types[0] as string) }),
       ...(node.format !== undefined && { format: node.format }),
-      ...(node.values && { enum: node.values }),
+      ...((node.values || labelled) && { enum: node.values ?? labelled?.values ?? [] }),
       ...node.assertions,
       ...each(node.maps, (map) => each(Object.fromEntries(map), use)),
       ...each(node.children, use),
-      ...each(Object.fromEntries(lists), (list) => list.map(use)),
+      ...Object.fromEntries(
+        lists.flatMap(([keyword, list]) => {
+          if (keyword === labelled?.keyword) return [];
+          return [[keyword, keyword === 'allOf' ? distinct(list.map(use)) : list.map(use)]];
+        }),
+      ),
     };
     return node.nullable ? { anyOf: [schema, { type: 'null' }] } : schema;
   }

@@ -2,7 +2,7 @@ import { describeLocation, JsonSchemaConflictError, type SchemaLocation } from '
 import type { Json } from './json.js';
 import type { SchemaNode } from './node.js';
 import { locationOfTerm, Summarizer } from './summarize.js';
-import { type Kind, kindsOf, type Summary, type Term } from './summary.js';
+import { anything, type Kind, kindsOf, type Summary, type Term } from './summary.js';
 
 export interface Scalar {
   readonly type: 'string' | 'integer' | 'number' | 'boolean';
@@ -11,11 +11,25 @@ export interface Scalar {
   readonly maxLength?: number;
 }
 
+/** What options and notices go by, where a shape alone would say too little. */
+export interface Content {
+  /** Whether it can be read as a scalar, as an array of scalars, or only as it is. */
+  readonly form: 'scalar' | 'list' | 'whole';
+  /** But null. */
+  readonly kinds: readonly Kind[];
+  /** Those of the value, and then those of the array around it. */
+  readonly formats: readonly string[];
+  readonly pattern?: string;
+  readonly hasChoices: boolean;
+}
+
 interface Described {
   readonly term: Term;
   readonly location: SchemaLocation;
   readonly title?: string;
   readonly description?: string;
+  /** What the schema says of the value, or of the elements of an array. */
+  readonly content: Content;
 }
 
 /** Properties are expanded on demand, since a few references can stand for millions of paths. */
@@ -34,7 +48,7 @@ export type Shape = Described &
     | { readonly kind: 'json'; readonly reason: string }
   );
 
-const temporalFormats = new Set(['date-time', 'date-time-no-tz', 'date']);
+export const temporalFormats = new Set(['date-time', 'date-time-no-tz', 'date']);
 
 function valueKinds(summary: Summary): Kind[] {
   return [...kindsOf(summary)].filter((kind) => kind !== 'null').sort();
@@ -68,6 +82,22 @@ function whyUntyped(summary: Summary): string {
   return summary.kinds?.has('null') ? 'is always null' : 'has no type';
 }
 
+function formatsOf(summary: Summary): string[] {
+  const formats = valueKinds(summary).map((kind) => {
+    if (kind === 'string') return summary.stringFormat;
+    return kind === 'integer' || kind === 'fraction' ? summary.numberFormat : summary.otherFormat;
+  });
+  return [...new Set(formats.filter((it) => it !== undefined))];
+}
+
+function contentOf(summary: Summary): Content {
+  const kinds = valueKinds(summary);
+  const isWhole = kinds.length > 0 && kinds.every((it) => it === 'object' || it === 'array');
+  const { pattern, strings } = summary;
+  const form = isWhole ? 'whole' : 'scalar';
+  return { form, kinds, formats: formatsOf(summary), pattern, hasChoices: strings !== undefined };
+}
+
 function isSameSet<T>(left: ReadonlySet<T>, right: ReadonlySet<T>): boolean {
   return left.size === right.size && [...left].every((value) => right.has(value));
 }
@@ -79,7 +109,13 @@ class Shaper {
     const summary = this.#summarize(term);
     if (summary.kinds?.size === 0) return undefined;
     const { title, description } = summary;
-    const described = { term, location: locationOfTerm(term), title, description };
+    const described = {
+      term,
+      location: locationOfTerm(term),
+      title,
+      description,
+      content: this.#contentOf(summary),
+    };
     const json = (reason: string): Shape => ({ ...described, kind: 'json', reason });
     const scalar = scalarOf(summary);
     if (scalar) return { ...described, kind: 'scalar', scalar };
@@ -106,6 +142,15 @@ class Shaper {
     if (element?.kind === 'scalar') return { ...described, kind: 'list', scalar: element.scalar };
     if (element?.kind === 'object') return { ...described, kind: 'rows', members: element.members };
     return json(element?.kind === 'json' ? `has an element that ${element.reason}` : 'is empty');
+  }
+
+  #contentOf(summary: Summary): Content {
+    if (valueKinds(summary).join() !== 'array') return contentOf(summary);
+    const items =
+      summary.items && !summary.isTuple ? this.#summarizer.summarize(summary.items) : anything;
+    const element = contentOf(items);
+    const form = element.form === 'scalar' ? 'list' : 'whole';
+    return { ...element, form, formats: [...element.formats, ...formatsOf(summary)] };
   }
 
   #membersOf({ properties, idProperty }: Summary, lineage: readonly Summary[]): Members {

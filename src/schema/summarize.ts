@@ -69,6 +69,7 @@ function ownSummary(node: SchemaNode): Summary {
   const { not, items } = node.children;
   if (node.never || (not && acceptsEverything(not))) return nothing;
   const kinds = allowedKinds(node);
+  const [shortest, longest] = rangeOf(node, 'minLength', 'maxLength');
   const valuesOf = (type: string): Json[] | undefined => {
     const values = node.values?.filter((value) => typeof value === type);
     return values?.length ? values : undefined;
@@ -82,7 +83,11 @@ function ownSummary(node: SchemaNode): Summary {
     booleans: valuesOf('boolean'),
     stringFormat: node.format,
     numberFormat: node.format,
-    length: rangeOf(node, 'minLength', 'maxLength'),
+    otherFormat: node.format,
+    pattern: node.assertions.pattern as string | undefined,
+    length: node.isShort
+      ? [shortest, Math.min(longest, Math.max(shortest, 500))]
+      : [shortest, longest],
     magnitude: rangeOf(node, 'minimum', 'maximum'),
     properties: node.maps.properties ?? anything.properties,
     items,

@@ -29,6 +29,10 @@ export interface Summary {
   readonly booleans?: readonly Json[];
   readonly stringFormat?: string;
   readonly numberFormat?: string;
+  /** The format of a value that is neither. */
+  readonly otherFormat?: string;
+  /** One that every string matches. */
+  readonly pattern?: string;
   readonly length: Range;
   readonly magnitude: Range;
   readonly properties: ReadonlyMap<string, Term>;
@@ -154,6 +158,8 @@ export function either(branches: readonly Summary[]): Summary {
     booleans: values(admitting('boolean'), 'booleans'),
     stringFormat: sharedFormat(strings.map((branch) => branch.stringFormat)),
     numberFormat: sharedFormat(numbers.map((branch) => branch.numberFormat)),
+    otherFormat: sharedFormat(admitting('boolean', 'object', 'array').map((it) => it.otherFormat)),
+    pattern: strings.length === 1 ? strings[0]?.pattern : undefined,
     length: widest(strings.map((branch) => branch.length)),
     magnitude: widest(numbers.map((branch) => branch.magnitude)),
     properties: mapTerms(termsByKey(objects), (terms) => inSomeOf(terms, objects)),
@@ -205,6 +211,8 @@ function narrow(parts: readonly Summary[]): Summary {
     booleans,
     stringFormat: typedFormats[0] ?? first(parts, 'stringFormat'),
     numberFormat: first(parts, 'numberFormat'),
+    otherFormat: first(parts, 'otherFormat'),
+    pattern: first(parts, 'pattern'),
     length,
     magnitude,
     isTuple: parts.some((part) => part.isTuple),

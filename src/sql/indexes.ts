@@ -1,9 +1,16 @@
-import { tableIndexedColumns } from '../plan/checks.js';
-import type { IndexMethod } from '../plan/column-types.js';
-import type { ColumnPlan, RelationPlan, TableColumn, ViewPlan } from '../plan/model.js';
+import type { IndexMethod } from '../column-types/index.js';
+import { hashOf } from '../hash.js';
+import { tableComposites, tableIndexedColumns } from '../plan/checks.js';
+import type {
+  ColumnPlan,
+  CompositeIndex,
+  RelationPlan,
+  TableColumn,
+  ViewPlan,
+} from '../plan/model.js';
 import { withSuffix } from '../plan/names.js';
-import { hashOf, wordsOf } from '../text.js';
-import { identifier, type QualifiedName, qualified } from './quote.js';
+import { identifier, type QualifiedName, qualified } from '../postgres/quote.js';
+import { wordsOf } from '../text.js';
 import { indexExpression } from './select.js';
 
 /** Starts the name of an index while it is being built concurrently. */
@@ -14,24 +21,28 @@ export interface TableIndex {
   readonly table: QualifiedName;
   readonly method: string;
   readonly expression: string;
+  /** The parts of `expression`, where it has several. */
+  readonly keys?: readonly string[];
   readonly predicate?: string | null;
+  readonly isUnique?: boolean;
 }
 
-/** The index of one column. */
+/** An index, and the columns of a view that it holds. */
 export interface ColumnIndex {
-  readonly column: ColumnPlan;
+  readonly relation: RelationPlan;
+  readonly columns: readonly ColumnPlan[];
   readonly index: TableIndex;
   readonly hash: string;
 }
 
 export function createIndex(
   index: TableIndex,
-  modifier: 'INDEX' | 'UNIQUE INDEX' | 'INDEX CONCURRENTLY',
+  modifier?: 'CONCURRENTLY' | 'IF NOT EXISTS',
 ): string {
+  const verb = ['CREATE', index.isUnique && 'UNIQUE', 'INDEX', modifier].filter(Boolean).join(' ');
   return (
-    `CREATE ${modifier} ${identifier(index.name)} ON ${qualified(index.table)}\n` +
-    `  USING ${index.method} (${index.expression})` +
-    (index.predicate ? `\n  WHERE ${index.predicate}` : '')
+    `${verb} ${identifier(index.name)} ON ${qualified(index.table)}\n` +
+    `  USING ${index.method} (${index.expression})${index.predicate ? ` WHERE ${index.predicate}` : ''}`
   );
 }
 
@@ -53,39 +64,78 @@ function indexName(words: string, hash: string): string {
   return withSuffix(wordsOf(words).join('_').toLowerCase(), hash);
 }
 
+/** What an index holds, before its place is known. */
+interface Wish {
+  readonly columns: readonly ColumnPlan[];
+  readonly method: IndexMethod;
+  readonly isUnique?: boolean;
+}
+
+function wishesOf(
+  relation: RelationPlan,
+  singles: readonly ColumnPlan[],
+  composites: readonly CompositeIndex[] = [],
+): Wish[] {
+  const named = (name: string): ColumnPlan =>
+    relation.columns.find((it) => it.name === name) as ColumnPlan;
+  return [
+    ...singles.flatMap((it) => (it.index ? { columns: [it], method: it.index } : [])),
+    ...composites.map(
+      ({ on, isUnique }): Wish => ({ columns: on.map(named), method: 'btree', isUnique }),
+    ),
+  ];
+}
+
+function bodyOf(
+  method: IndexMethod,
+  keys: readonly string[],
+): Pick<TableIndex, 'method' | 'expression' | 'keys'> {
+  if (method === 'trigram') return { method: 'gin', expression: `${keys[0]} gin_trgm_ops` };
+  return { method, expression: keys.join(', '), ...(keys.length > 1 && { keys }) };
+}
+
+function wordsFor({ path, source }: ColumnPlan): string {
+  if (source.kind === 'table') return source.column.name;
+  return `${path?.join(' ')} ${(source.kind === 'value' && source.part) || ''}`;
+}
+
 /**
  * The indexes on the user's table. Each is named for its definition and not for its view. So a
  * renamed view keeps its indexes, and a changed index can be built while the old one still serves.
  */
 export function tableIndexes(plan: ViewPlan, owner: string): ColumnIndex[] {
-  return tableIndexedColumns(plan).map((column) => {
+  const relation = plan.relations[0] as RelationPlan;
+  const wishes = wishesOf(relation, tableIndexedColumns(plan), tableComposites(plan));
+  return wishes.map(({ columns, method, isUnique }) => {
     const definition = {
       table: { schema: plan.table.schema, name: plan.table.name },
-      method: column.index as IndexMethod,
-      expression: indexExpression(plan, column),
+      ...bodyOf(
+        method,
+        columns.map((it) => indexExpression(plan, it)),
+      ),
       predicate: plan.filter?.predicate,
+      isUnique,
     };
-    const hash = hashOf([definition, typesRead(plan), owner], 12);
-    const part = column.source.kind === 'value' ? column.source.part : undefined;
-    const name = indexName(`${plan.table.name} ${column.path?.join(' ')} ${part ?? ''}`, hash);
-    return { column, index: { ...definition, name }, hash };
+    const hash = hashOf([definition, typesRead(plan, columns), owner], 12);
+    const name = indexName([plan.table.name, ...columns.map(wordsFor)].join(' '), hash);
+    return { relation, columns, index: { ...definition, name }, hash };
   });
 }
 
-/** The indexes on `copy`, which is a relation's materialized view or live table. */
+/** The indexes on `copy`, which is a relation's materialized view or live table. None is unique. */
 export function copyIndexes(relation: RelationPlan, copy: QualifiedName): ColumnIndex[] {
   const table = { schema: copy.schema, name: copy.name };
   const stem = relation.storage === 'live' ? 'live' : copy.name;
-  return relation.columns.flatMap((column) => {
-    if (!column.index) return [];
-    const definition = { table, method: column.index, expression: identifier(column.name) };
-    const hash = hashOf(definition, 12);
-    return {
-      column,
-      index: { ...definition, name: indexName(`${stem} ${column.name}`, hash) },
-      hash,
-    };
-  });
+  const indexes = wishesOf(relation, relation.columns, relation.indexes).map(
+    ({ columns, method }) => {
+      const names = columns.map(({ name }) => name);
+      const definition = { table, ...bodyOf(method, names.map(identifier)) };
+      const hash = hashOf(definition, 12);
+      const name = indexName([stem, ...names].join(' '), hash);
+      return { relation, columns, index: { ...definition, name }, hash };
+    },
+  );
+  return [...new Map(indexes.map((it) => [it.hash, it])).values()];
 }
 
 export function keyIndex({ schema, name, rowKey }: RelationPlan): TableIndex {

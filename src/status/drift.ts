@@ -1,42 +1,43 @@
-import { describeObject } from '../database/apply.js';
-import type { InstalledObject } from '../database/inspect.js';
-import { findLiveFault, missingLiveTable } from '../database/live.js';
-import type { StoredView } from '../database/records.js';
+import {
+  type Changes,
+  changesBetween,
+  damaged,
+  describeObject,
+  type Present,
+} from '../changes/diff.js';
+import type { InstalledObject } from '../changes/inspect.js';
+import { type DbObject, type ObjectIdentity, objectsOf } from '../changes/objects.js';
+import { isFromCodegen } from '../changes/owners.js';
+import type { StoredView } from '../changes/records.js';
 import type { Database } from '../database/session.js';
-import { changesBetween, dropStatement } from '../sql/changes.js';
-import { isLive, liveTables } from '../sql/live.js';
-import { codegenOwner, type DbObject, type ObjectIdentity, objectNamesOf } from '../sql/objects.js';
-import { keyOfName, type QualifiedName } from '../sql/quote.js';
-import { partOwner } from '../sql/routines/marks.js';
+import { isLive } from '../live/recipe.js';
+import { findLiveFault, missingLiveTable } from '../live/upkeep.js';
+import { hasFormerReader } from '../sql/readers.js';
 import type { StatusFinding } from './finding.js';
+
+export const runRefresh = 'Run `jsonalchemy refresh`.';
 
 function drift(object: Omit<ObjectIdentity, 'hash'>, state: string, fix: string): StatusFinding {
   const message = `The ${describeObject(object)} ${state}.`;
   return { level: 'problem', kind: 'drift', name: object.name, message, fix };
 }
 
-function stateOf(found: InstalledObject | undefined): string {
-  if (!found) return 'is missing';
-  if (found.isSuspended) return 'is missing since a change to its table failed';
-  return found.hash === '' ? 'was changed or damaged in the database' : 'differs from the source';
+function stateOf(object: DbObject, { formers }: Changes): string {
+  const found = formers.get(object);
+  if (found?.name !== object.name) return 'is missing';
+  return found.hash === damaged
+    ? 'was changed or damaged in the database'
+    : 'differs from the source';
 }
 
 /** Where the database is not as jsonalchemy.config.ts says. */
 export function findSourceDrift(
-  installed: readonly InstalledObject[],
-  wanted: readonly DbObject[],
+  changes: Changes,
+  fixFor: (object: DbObject | Present) => string,
 ): StatusFinding[] {
-  const present = installed.filter(({ owner }) => owner === codegenOwner);
-  const byName = new Map(present.map((object) => [keyOfName(object), object]));
-  const { put, drop } = changesBetween(present, wanted);
-  const fix = 'Run `drizzle-kit push`, or `drizzle-kit generate` and `migrate`.';
   return [
-    ...put.map((object) => {
-      const found = byName.get(keyOfName(object));
-      // Migrations know nothing of damage, so they would not repair it.
-      return drift(object, stateOf(found), found?.hash === '' ? 'Run `drizzle-kit push`.' : fix);
-    }),
-    ...drop.map((object) => drift(object, 'is no longer in the source', fix)),
+    ...changes.put.map((object) => drift(object, stateOf(object, changes), fixFor(object))),
+    ...changes.drop.map((object) => drift(object, 'is no longer in the source', fixFor(object))),
   ];
 }
 
@@ -45,26 +46,48 @@ export function findRuntimeDrift(
   installed: readonly InstalledObject[],
   views: readonly StoredView[],
 ): StatusFinding[] {
-  const byName = new Map(installed.map((object) => [keyOfName(object), object]));
-  const owners = new Set([codegenOwner, partOwner, ...views.map(({ owner }) => owner)]);
+  const byOwner = new Map<string, InstalledObject[]>();
+  for (const object of installed)
+    byOwner.set(object.owner, [...(byOwner.get(object.owner) ?? []), object]);
   const broken = views
-    .filter(({ owner }) => owner !== codegenOwner)
-    .flatMap(({ plan, owner }) =>
-      objectNamesOf(plan, owner).flatMap((object) => {
-        const found = byName.get(keyOfName(object));
-        const fix = `Create "${plan.name}" again, with { replace: true }.`;
-        return found?.hash ? [] : drift(object, stateOf(found), fix);
-      }),
-    );
+    .filter(({ owner }) => !isFromCodegen(owner))
+    .flatMap((view): StatusFinding[] => {
+      const present = byOwner.get(view.owner) ?? [];
+      const changes = changesBetween(present, objectsOf([view], view.owner));
+      const { name } = view.plan;
+      if (view.isDropped) {
+        const fix = 'Run `jsonalchemy refresh`, or call dropJsonView if it is not wanted.';
+        return [
+          drift(
+            { kind: 'view', schema: view.plan.table.schema, name },
+            'was dropped from outside',
+            fix,
+          ),
+        ];
+      }
+      const isOfFormat1 = (object: DbObject): boolean =>
+        present.some(
+          (it) => it === changes.formers.get(object) && it.format === 1 && it.hash !== damaged,
+        );
+      const [outdated, faulty] = [
+        changes.put.filter(isOfFormat1),
+        changes.put.filter((it) => !isOfFormat1(it)),
+      ];
+      const message = `The run-time view "${name}" is in the format of an earlier release.`;
+      return [
+        ...faulty.map((object) => drift(object, stateOf(object, changes), runRefresh)),
+        ...changes.drop.map((object) =>
+          drift(object, `is left over from a change to "${name}"`, runRefresh),
+        ),
+        ...(outdated.length > 0
+          ? [{ level: 'advice', kind: 'upgrade', name, message, fix: runRefresh } as const]
+          : []),
+      ];
+    });
+  const owners = new Set(views.map(({ owner }) => owner));
   const orphans = installed
-    .filter(({ owner }) => !owners.has(owner))
-    .map((object) =>
-      drift(
-        object,
-        object.isSuspended ? stateOf(object) : 'belongs to a run-time view that is gone',
-        `Create its view again, or run ${dropStatement(object, object.owner)}.`,
-      ),
-    );
+    .filter(({ owner }) => !owners.has(owner) && !isFromCodegen(owner))
+    .map((object) => drift(object, 'belongs to a run-time view that is gone', runRefresh));
   return [...broken, ...orphans];
 }
 
@@ -75,9 +98,9 @@ export async function findLiveDrift(
   onStart: (view: string) => void,
 ): Promise<StatusFinding[]> {
   const findings: StatusFinding[] = [];
-  for (const { plan, owner } of views.filter((view) => isLive(view.plan))) {
+  for (const { plan, owner } of views.filter((view) => isLive(view.plan) && !view.isDropped)) {
     onStart(plan.name);
-    const fault = await findLiveFault(db, liveTables(plan, owner)[0] as QualifiedName);
+    const fault = await findLiveFault(db, plan, owner);
     // A missing table is reported as drift, since no refresh brings it back.
     if (fault === undefined || fault === missingLiveTable) continue;
     findings.push({
@@ -85,8 +108,24 @@ export async function findLiveDrift(
       kind: 'live-drift',
       name: plan.name,
       message: `The live view "${plan.name}" is out of step: ${fault}.`,
-      fix: 'Run `jsonalchemy refresh`.',
+      fix: runRefresh,
     });
   }
   return findings;
+}
+
+/** Codegen's views get new readers with their next push or migration. Run-time views keep theirs. */
+export function findFormerReaders(views: readonly StoredView[]): StatusFinding[] {
+  return views.flatMap(({ plan, owner }) => {
+    const columns = plan.relations.flatMap((it) => it.columns).filter(hasFormerReader);
+    if (isFromCodegen(owner) || columns.length === 0) return [];
+    const paths = [...new Set(columns.map(({ path }) => JSON.stringify(path?.join('.'))))];
+    return {
+      level: 'advice',
+      kind: 'former-readers',
+      name: plan.name,
+      message: `The run-time view "${plan.name}" reads ${paths.join(', ')} by the value rules of an earlier release.`,
+      fix: 'Create it again with { replace: true }. That rebuilds only what holds those values.',
+    };
+  });
 }

@@ -1,20 +1,21 @@
-import { oidsOf, reading } from '../database/inspect.js';
-import type { StoredView } from '../database/records.js';
-import { type Database, run } from '../database/session.js';
+import { columnIndexesOf } from '../changes/objects.js';
+import type { StoredView } from '../changes/records.js';
+import { findSlowIndexes } from '../changes/reindex.js';
+import { type Database, oidsOf, reading, run } from '../database/session.js';
+import { displayName, keyOfName, type QualifiedName, qualified } from '../postgres/quote.js';
 import { type ColumnIndex, scratchPrefix } from '../sql/indexes.js';
-import { columnIndexesOf } from '../sql/objects.js';
-import { displayName, identifier, keyOfName, type QualifiedName, qualified } from '../sql/quote.js';
+import { companionOf } from '../sql/repeats.js';
 import { countOf } from '../text.js';
 import type { StatusFinding } from './finding.js';
 
 /** Each partial index costs every statement on its table, whichever rows that touches. */
 const mostPartialIndexes = 100;
-const hashSample = { size: 10_000, least: 1000, copiesOfEachValue: 100 };
 
 interface IndexRow extends QualifiedName {
   table: string;
   isValid: boolean;
   isPartial: boolean;
+  isPartitioned: boolean;
   bytes: string;
   size: string;
   scans: string;
@@ -29,7 +30,7 @@ function listIndexes(db: Database, tables: readonly QualifiedName[]): Promise<In
   return run(
     db,
     `SELECT nspname AS schema, c.relname AS name, t.relname AS table, indisvalid AS "isValid",
-      indpred IS NOT NULL AS "isPartial", bytes::text, pg_size_pretty(bytes) AS size, scans::text
+      indpred IS NOT NULL AS "isPartial", c.relkind = 'I' AS "isPartitioned", bytes::text, pg_size_pretty(bytes) AS size, scans::text
     FROM pg_index JOIN pg_class c ON c.oid = indexrelid JOIN pg_class t ON t.oid = indrelid
     JOIN pg_namespace n ON n.oid = c.relnamespace, LATERAL (
       SELECT sum(pg_relation_size(part)) AS bytes, sum(pg_stat_get_numscans(part)) AS scans
@@ -52,13 +53,14 @@ function invalidIndex(row: IndexRow): StatusFinding {
   };
 }
 
-/** By its path, as `indexes` and `columns` take it. */
-function describeColumn({
-  view,
-  column: { path = [], source },
-}: Pick<ViewIndex, 'view' | 'column'>): string {
-  const part = source.kind === 'value' && source.part ? `the ${source.part} of ` : '';
-  return `${part}"${path.join('.')}" in "${view.plan.name}"`;
+/** By its paths, as `indexes` and `columns` take them. */
+function describeColumns({ view, columns }: ViewIndex): string {
+  const names = columns.map(({ path = [], source }) => {
+    if (source.kind === 'table') return `"${source.column.name}"`;
+    const part = source.kind === 'value' && source.part ? `the ${source.part} of ` : '';
+    return `${part}"${path.join('.')}"`;
+  });
+  return `${names.join(', ')} in "${view.plan.name}"`;
 }
 
 function unusedIndex(row: IndexRow, index: ViewIndex): StatusFinding {
@@ -66,32 +68,30 @@ function unusedIndex(row: IndexRow, index: ViewIndex): StatusFinding {
     level: 'advice',
     kind: 'unused-index',
     name: row.name,
-    message: `No query has used the index on ${describeColumn(index)} (${row.size}).`,
+    message: `No query has used the index on ${describeColumns(index)} (${row.size}).`,
     fix: 'List only the paths that you search by in `indexes`. Each replica counts its own use.',
     bytes: Number(row.bytes),
   };
 }
 
-async function adviseOnHash(
+async function adviseOnHashes(
   db: Database,
-  { view, column, index }: ViewIndex,
+  view: StoredView,
+  rows: readonly IndexRow[],
 ): Promise<StatusFinding[]> {
-  const relation = view.plan.relations.find(({ columns }) => columns.includes(column));
-  const [sample] = await run<{ values: number; kinds: number }>(
-    db,
-    `SELECT count(value)::integer AS values, count(DISTINCT md5(value::text))::integer AS kinds
-    FROM (SELECT ${identifier(column.name)} FROM ${qualified(relation as QualifiedName)}
-      LIMIT ${hashSample.size}) sample(value)`,
-    `sample the view "${view.plan.name}"`,
-    // A view that cannot be read is reported as drift.
-  ).catch(() => []);
-  if (!sample || sample.values < hashSample.least) return [];
-  if (sample.values < sample.kinds * hashSample.copiesOfEachValue) return [];
-  const message =
-    `${describeColumn({ view, column })} has a hash index but ${countOf(sample.kinds, 'distinct value')} ` +
-    `in ${countOf(sample.values, 'row')}, so writes slow down as the table grows.`;
-  const fix = "Give the property `enum` or `maxLength`, or set `index: 'btree'` in `columns`.";
-  return [{ level: 'advice', kind: 'low-cardinality-hash', name: index.name, message, fix }];
+  // A view that cannot be read is reported as drift.
+  const slow = await findSlowIndexes(db, view).catch(() => []);
+  return slow.map((it) => ({
+    level: 'advice',
+    kind: 'low-cardinality-hash',
+    name: it.index.name,
+    message:
+      `${describeColumns({ ...it, view })} has a hash index but ${countOf(it.common.length, 'value')} ` +
+      'in much of its rows, so writes slow down as the table grows.',
+    fix: rows.some(({ name, isPartitioned }) => isPartitioned && name === it.index.name)
+      ? "Give the property `enum` or `maxLength`, or set `index: 'btree'` in `columns`."
+      : 'Run `jsonalchemy reindex`, which blocks no writes.',
+  }));
 }
 
 function crowdedTables(rows: readonly IndexRow[]): StatusFinding[] {
@@ -135,11 +135,14 @@ export async function findIndexFaults(
     ...rows.filter(({ isValid }) => !isValid).map(invalidIndex),
     ...crowdedTables(rows),
   ];
-  for (const row of rows.filter(({ isValid }) => isValid)) {
-    const index = ours.get(keyOfName(row));
-    if (index?.index.method === 'hash') findings.push(...(await adviseOnHash(db, index)));
-    if (index?.column.path && index.column.name !== 'parent_id' && row.scans === '0')
-      findings.push(unusedIndex(row, index));
+  for (const view of views) findings.push(...(await adviseOnHashes(db, view, rows)));
+  const scansOf = new Map(rows.map((it) => [keyOfName(it), it.scans]));
+  for (const row of rows.filter(({ isValid, scans }) => isValid && scans === '0')) {
+    const found = ours.get(keyOfName(row));
+    const isChosen = found?.columns.some(({ path, name }) => path && name !== 'parent_id');
+    const hasUsedCompanion = (scansOf.get(keyOfName(companionOf(row))) ?? '0') !== '0';
+    if (found && isChosen && !found.index.isUnique && !hasUsedCompanion)
+      findings.push(unusedIndex(row, found));
   }
   return findings;
 }

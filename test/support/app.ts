@@ -1,13 +1,13 @@
 import { spawn } from 'node:child_process';
 import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { deserialize } from 'node:v8';
-import { lineFolders, root } from './lines.js';
+import { bunProgram, lineFolders, root } from './lines.js';
 
 /** Starts a program with no terminal. `output` grows as it runs. */
 export function start(command, args, { cwd, env = {} }) {
+  // Reading extra certificates would add a fifth of a second to each of thousands of processes.
   const inherited = Object.entries(process.env).filter(
-    ([name]) => !/^(npm_|DATABASE_URL)/i.test(name),
+    ([name]) => !/^(npm_|DATABASE_URL|NODE_EXTRA_CA_CERTS)/i.test(name),
   );
   const child = spawn(command, args, {
     cwd,
@@ -39,7 +39,7 @@ export const forms = pgTable('forms', {
 }, (t) => [...formsIndexes(t)]);`;
 
 const builders =
-  'bigint, date, index, integer, json, jsonb, numeric, pgEnum, pgPolicy, pgSchema, pgTable, pgView, primaryKey, serial, text, timestamp, uuid, varchar';
+  'bigint, boolean, date, doublePrecision, interval, point, real, index, integer, json, jsonb, numeric, pgEnum, pgPolicy, pgSchema, pgTable, pgView, primaryKey, serial, text, timestamp, uuid, varchar';
 
 /** A user's project on one Drizzle line, driven through the real commands. */
 export class App {
@@ -151,21 +151,35 @@ export class App {
   }
 
   /** Runs `body` in the app, with `db`, `orm`, `t`, `v` and `lib`, and returns what it returns. */
-  async evaluate(body, { driver = 'postgres-js', url = this.url, options = '' } = {}) {
+  async evaluate(body, { driver = 'postgres-js', url = this.url, options = '', setup = '' } = {}) {
     this.write({
       'script.ts': `import { writeFileSync } from 'node:fs';
-        import { serialize } from 'node:v8';
         import * as lib from 'drizzle-jsonalchemy';
         import * as orm from 'drizzle-orm';
         import { drizzle } from 'drizzle-orm/${driver}';
         import * as t from './db/tables.js';
         import * as v from './db/generated/views.js';
+        ${setup}
         const db = drizzle({ connection: ${JSON.stringify(url)} || undefined, ${options} });
-        writeFileSync('result.bin', serialize(await (async () => { ${body} })()));
+        function tagged(key, it) {
+          return this[key] instanceof Date ? { $date: it } : typeof it === 'bigint' ? { $bigint: String(it) } : it;
+        }
+        writeFileSync('result.json', JSON.stringify(await (async () => { ${body} })(), tagged) ?? 'null');
         process.exit(0);`,
     });
-    await succeed(this.node(join(root, 'node_modules/.bin/tsx'), ['script.ts']));
-    return deserialize(readFileSync(this.path('result.bin')));
+    await succeed(
+      driver === 'bun-sql'
+        ? start(bunProgram(), ['script.ts'], { cwd: this.folder })
+        : this.node(join(root, 'node_modules/.bin/tsx'), [
+            ...(driver === 'node-postgres'
+              ? ['--import', join(root, 'test/support/lend-pg.js')]
+              : []),
+            'script.ts',
+          ]),
+    );
+    return JSON.parse(this.read('result.json'), (_, it) =>
+      it?.$date ? new Date(it.$date) : it?.$bigint ? BigInt(it.$bigint) : it,
+    );
   }
 
   remove() {

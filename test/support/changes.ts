@@ -59,7 +59,7 @@ export const changes = [
     name: 'column added',
     columns: rankInteger,
     views: withItems('useMaterializedView: true'),
-    rows: { w: ['(2,4,7)'], ...itemRows },
+    rows: { w: ['(2,7,4)'], ...itemRows },
     keeps: 1,
   },
   {

@@ -74,6 +74,10 @@ export async function catalogOf({ column }) {
     ORDER BY 1`);
 }
 
+/** Our routines arrive when first needed and then stay, so two histories may leave different ones. */
+export const withoutRoutines = (catalog) =>
+  catalog.filter((it) => !/^jsonalchemy \w+_v\d+ \w{32}/.test(it));
+
 /** Each relation's identity, which changes when it is dropped and made again or rebuilt. */
 export async function identitiesOf({ rows }, kinds = 'ivmr') {
   return Object.fromEntries(

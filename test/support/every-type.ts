@@ -28,3 +28,8 @@ const column = (at) =>
 export const everyTypeSchema = object(column(0));
 export const [everyTypeDocument, everyTypeRow] = [column(1), column(2)];
 export const nullRow = Object.fromEntries(Object.keys(everyType).map((key) => [key, null]));
+
+/** Types that only an option gives, on the same schema. */
+export const everyTypeOptions = {
+  columns: { whole: { type: 'epoch-seconds' }, counts: { type: 'epoch-ms', precision: 3 } },
+};

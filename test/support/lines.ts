@@ -9,17 +9,22 @@ export const root = fileURLToPath(new URL('../..', import.meta.url));
 export const lineFolders = { stable: root, next: join(root, 'test/next') };
 export const lines = Object.keys(lineFolders);
 
-function installNext() {
-  const lock = readFileSync(join(lineFolders.next, 'package-lock.json'), 'utf8');
-  const stamp = join(lineFolders.next, 'node_modules/.installed');
+function install(folder) {
+  const lock = readFileSync(join(folder, 'package-lock.json'), 'utf8');
+  const stamp = join(folder, 'node_modules/.installed');
   if (existsSync(stamp) && readFileSync(stamp, 'utf8') === lock) return;
-  execFileSync('npm', ['ci', '--prefer-offline'], { cwd: lineFolders.next, stdio: 'inherit' });
+  execFileSync('npm', ['ci', '--prefer-offline'], { cwd: folder, stdio: 'inherit' });
   writeFileSync(stamp, lock);
+}
+
+export function bunProgram() {
+  install(join(root, 'test/bun'));
+  return join(root, 'test/bun/node_modules/.bin/bun');
 }
 
 /** Puts the built package where the test apps of each line will find it. */
 export function installLines() {
-  installNext();
+  install(lineFolders.next);
   for (const folder of Object.values(lineFolders)) {
     const target = join(folder, '.tmp/node_modules/drizzle-jsonalchemy');
     rmSync(target, { recursive: true, force: true });

@@ -32,7 +32,7 @@ export function jsonbText(value: unknown): string {
 
 function asInstant(value: unknown): Date | null {
   if (typeof value === 'number' || /^\d{12,13}$/.test(String(value)))
-    return new Date(Number(value));
+    return Number(value) > 0 && Number(value) < 1e10 ? null : new Date(Number(value));
   const text = typeof value === 'string' ? value.trim() : '';
   if (!/^\d{4}-\d\d-\d\d(T\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:\d\d)?)?$/.test(text)) return null;
   return new Date(/T[\d:.]+$/.test(text) ? `${text}Z` : text);
@@ -54,15 +54,22 @@ export function expectedValue(sqlType: string, value: unknown): unknown {
     case 'double precision':
       return asNumber(value) === null ? null : Number(value) + 0;
     case 'boolean':
-      return typeof value === 'boolean'
-        ? value
-        : /^(true|false)$/i.test(text ?? '')
-          ? text?.toLowerCase() === 'true'
-          : null;
-    case 'uuid':
-      return /^[\da-f]{8}-([\da-f]{4}-){3}[\da-f]{12}$/i.test(text ?? '')
-        ? text?.toLowerCase()
-        : null;
+      if (typeof value === 'object') return null;
+      if (/^(true|on|yes|1)$/i.test(String(value))) return true;
+      return /^(false|off|no|0)$/i.test(String(value)) ? false : null;
+    case 'uuid': {
+      const parts =
+        /^([\da-f]{8})(-?)([\da-f]{4})\2([\da-f]{4})\2([\da-f]{4})\2([\da-f]{12})$/i.exec(
+          text?.replace(/^\{(.*)\}$/, '$1') ?? '',
+        );
+      return (
+        parts &&
+        [1, 3, 4, 5, 6]
+          .map((at) => parts[at])
+          .join('-')
+          .toLowerCase()
+      );
+    }
     case 'timestamp with time zone':
       return asInstant(value);
     case 'date':

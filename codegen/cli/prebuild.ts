@@ -1,0 +1,64 @@
+import { buildConcurrently } from '../../src/changes/concurrent.js';
+import { changesBetween, describeObject } from '../../src/changes/diff.js';
+import { inspect } from '../../src/changes/inspect.js';
+import type { DbObject } from '../../src/changes/objects.js';
+import { distinctTables } from '../../src/changes/script.js';
+import { type Database, holds } from '../../src/database/session.js';
+import { holdingTurn } from '../../src/database/turns.js';
+import { assertNotOnCitus } from '../../src/live/upkeep.js';
+import { keyOfName, type QualifiedName, regclassLiteral } from '../../src/postgres/quote.js';
+import { exitCodes } from '../exit.js';
+import { type ConnectionOptions, withDatabase } from '../load/connection.js';
+import { assertGeneratedIsCurrent } from '../load/fingerprint.js';
+import { loadProject, type Project } from '../load/project.js';
+import { print } from '../output.js';
+import { type ShowProgress, withProgress } from './progress.js';
+import { printable, printJson } from './report.js';
+
+export interface PrebuildOptions extends ConnectionOptions {
+  readonly json?: boolean;
+}
+
+async function build(
+  db: Database,
+  { wanted: all, owner }: Project,
+  show: ShowProgress,
+): Promise<DbObject[]> {
+  // A table that the push will create is empty, and needs no head start.
+  const tables: QualifiedName[] = [];
+  for (const table of distinctTables(all.map(({ plan }) => plan.table))) {
+    if (await holds(db, `to_regclass(${regclassLiteral(table)}) IS NOT NULL`)) tables.push(table);
+  }
+  const wanted = all.filter(({ plan }) =>
+    tables.some((it) => keyOfName(it) === keyOfName(plan.table)),
+  );
+  for (const { kind, plan } of wanted) if (kind === 'table') await assertNotOnCitus(db, plan);
+  return holdingTurn(db, tables, async () =>
+    buildConcurrently(db, {
+      changes: changesBetween(await inspect(db, { owner, isQuick: true }), wanted),
+      owner,
+      onStart: (object, objects) =>
+        show(
+          `Building ${objects.indexOf(object) + 1} of ${objects.length}: ${printable(object.name)}`,
+        ),
+    }),
+  );
+}
+
+export async function prebuild(options: PrebuildOptions): Promise<number> {
+  const project = loadProject({ configPath: options.config });
+  assertGeneratedIsCurrent(project);
+  const built = await withDatabase(options, (db) =>
+    withProgress((show) => build(db, project, show)),
+  );
+  if (options.json)
+    printJson({
+      built: built.map(({ kind, schema, name, plan }) => ({ kind, schema, name, view: plan.name })),
+    });
+  else if (built.length === 0) print('Nothing to build.');
+  else
+    print(
+      [...built.map((it) => `  + ${describeObject(it)}`), 'Built. Now push or migrate.'].join('\n'),
+    );
+  return exitCodes.ok;
+}

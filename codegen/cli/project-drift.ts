@@ -1,0 +1,49 @@
+// Where a database differs from jsonalchemy.config.ts, with the fix that suits how the app deploys.
+
+import { changesBetween, type Present } from '../../src/changes/diff.js';
+import type { InstalledObject } from '../../src/changes/inspect.js';
+import type { DbObject } from '../../src/changes/objects.js';
+import { keyOfName, qualified } from '../../src/postgres/quote.js';
+import { findSourceDrift } from '../../src/status/drift.js';
+import type { StatusFinding } from '../../src/status/finding.js';
+import { migrationsFolder } from '../kit/generate.js';
+import { History, listMigrations } from '../kit/history.js';
+import { filtersOf, ownObjects } from '../kit/survey.js';
+import type { KitConfig } from '../load/configs.js';
+import { type ConnectionOptions, findKitConfig } from '../load/connection.js';
+import type { Project } from '../load/project.js';
+
+/** With --url, a drizzle config that needs variables of its own may not load. */
+function kitConfigOf(options: ConnectionOptions): KitConfig {
+  try {
+    return findKitConfig(options)?.config ?? { dialect: 'postgresql' };
+  } catch {
+    return { dialect: 'postgresql' };
+  }
+}
+
+export function findProjectDrift(
+  { wanted, owner }: Project,
+  installed: readonly InstalledObject[],
+  options: ConnectionOptions,
+): StatusFinding[] {
+  const config = kitConfigOf(options);
+  const files = listMigrations(migrationsFolder(config));
+  const migrated = new History(files).presentBeside(wanted);
+  const { put, drop } = changesBetween(migrated, wanted);
+  const unwritten = new Set([...put, ...drop].map(keyOfName));
+  const fixFor = (object: DbObject | Present): string => {
+    if (files.length === 0) return 'Run `drizzle-kit push`.';
+    if (unwritten.has(keyOfName(object)))
+      return 'Run `drizzle-kit generate` and `drizzle-kit migrate`.';
+    if ('plan' in object)
+      return 'Run `drizzle-kit migrate`. If all migrations have run, first write one with `jsonalchemy restore`.';
+    const leftover =
+      object.kind === 'table'
+        ? `CALL jsonalchemy.drop_live_v1('jsonalchemy.${object.name}')`
+        : `DROP ${object.kind.toUpperCase()} ${qualified(object)}`;
+    return `Run \`drizzle-kit migrate\`. If all migrations have run, ${leftover} in one of your own.`;
+  };
+  const present = ownObjects(installed, { ...filtersOf(config), owner }, wanted);
+  return findSourceDrift(changesBetween(present, wanted), fixFor);
+}

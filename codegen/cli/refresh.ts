@@ -1,0 +1,52 @@
+import { findAllViews } from '../../src/changes/records.js';
+import { mendInstallation, sweepOrphans } from '../../src/changes/upgrade.js';
+import { JsonAlchemyError } from '../../src/errors.js';
+import { ownSchema } from '../../src/postgres/quote.js';
+import { refreshStored } from '../../src/runtime/manage.js';
+import { exitCodes } from '../exit.js';
+import { type ConnectionOptions, withDatabase } from '../load/connection.js';
+import { print } from '../output.js';
+import { withProgress } from './progress.js';
+import { printable, printJson } from './report.js';
+import { chooseViews } from './stored-views.js';
+
+export interface RefreshOptions extends ConnectionOptions {
+  readonly json?: boolean;
+}
+
+interface Outcome {
+  readonly view: string;
+  readonly done: readonly string[];
+  readonly error?: string;
+}
+
+/** One view's failure does not keep the others stale. */
+export async function refresh(names: readonly string[], options: RefreshOptions): Promise<number> {
+  const views = await withDatabase(options, (db) =>
+    withProgress(async (show) => {
+      const outcomes: Outcome[] = [];
+      const all = await findAllViews(db);
+      const mended =
+        names.length > 0 ? [] : [...(await mendInstallation(db)), ...(await sweepOrphans(db))];
+      for (const stored of all.length === 0 && mended.length > 0 ? [] : chooseViews(all, names)) {
+        const view = stored.plan.name;
+        show(`Refreshing ${printable(view)}`);
+        try {
+          outcomes.push({ view, done: await refreshStored(db, stored) });
+        } catch (error) {
+          if (!(error instanceof JsonAlchemyError)) throw error;
+          outcomes.push({ view, done: [], error: error.message });
+        }
+      }
+      // Once more, as the run-time views no longer need what format 1 installed.
+      if (names.length === 0) mended.push(...(await mendInstallation(db)));
+      return mended.length > 0 ? [{ view: ownSchema, done: mended }, ...outcomes] : outcomes;
+    }),
+  );
+  if (options.json) printJson({ views });
+  for (const { view, done, error } of views) {
+    if (error) console.error(`jsonalchemy: ${error}`);
+    else if (!options.json) print(printable(`${view}: ${done.join(', ') || 'already fresh'}`));
+  }
+  return views.some(({ error }) => error) ? exitCodes.failure : exitCodes.ok;
+}

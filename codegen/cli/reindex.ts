@@ -1,0 +1,31 @@
+import { findViews } from '../../src/changes/records.js';
+import { findSlowIndexes, rebuildIndex } from '../../src/changes/reindex.js';
+import { exitCodes } from '../exit.js';
+import { type ConnectionOptions, withDatabase } from '../load/connection.js';
+import { print } from '../output.js';
+import { withProgress } from './progress.js';
+import { printable, printJson } from './report.js';
+import { chooseViews } from './stored-views.js';
+
+export interface ReindexOptions extends ConnectionOptions {
+  readonly json?: boolean;
+}
+
+export async function reindex(names: readonly string[], options: ReindexOptions): Promise<number> {
+  const rebuilt: { view: string; index: string }[] = [];
+  await withDatabase(options, (db) =>
+    withProgress(async (show) => {
+      for (const view of chooseViews(await findViews(db), names)) {
+        for (const slow of await findSlowIndexes(db, view)) {
+          show(`Rebuilding ${printable(slow.index.name)}`);
+          await rebuildIndex(db, view, slow);
+          rebuilt.push({ view: view.plan.name, index: slow.index.name });
+        }
+      }
+    }),
+  );
+  const lines = rebuilt.map(({ view, index }) => printable(`${view}: rebuilt ${index}`));
+  if (options.json) printJson({ rebuilt });
+  else print(lines.join('\n') || 'No index is slowed by repeated values.');
+  return exitCodes.ok;
+}

@@ -1,0 +1,13 @@
+// One run of `codegen --watch`. It tells its parent of each file that it reads.
+
+import { exitAfter } from '../exit.js';
+import { codegen } from './codegen.js';
+
+const sent: Promise<unknown>[] = [];
+const onRead = (path: string): void => {
+  sent.push(new Promise((resolve) => process.send?.(path, resolve)));
+};
+
+await exitAfter(() =>
+  codegen({ config: process.argv[2] }, onRead).finally(() => Promise.all(sent)),
+);

@@ -1,0 +1,87 @@
+import type { TypeOption } from '../../src/column-types/index.js';
+import { anyDoubtAbout, type Doubt } from '../../src/plan/doubts.js';
+import type { ColumnPlan, RelationPlan } from '../../src/plan/model.js';
+import type { PlannedView } from '../../src/plan/plan.js';
+import { quoted } from '../../src/text.js';
+
+const mostNamed = 3;
+
+export function typesLine(
+  option: 'columns' | 'formats',
+  types: Iterable<readonly [string, TypeOption]>,
+): string {
+  const entries = [...types].map(([name, type]) => {
+    const key = /^[a-z]\w*$/i.test(name) ? name : quoted(name);
+    return `${key}: ${option === 'columns' ? `{ type: '${type}' }` : `'${type}'`}`;
+  });
+  return `${option}: { ${entries.join(', ')} }`;
+}
+
+function noticeOf(
+  { problem, type, format }: Doubt,
+  paths: ReadonlyMap<string, readonly string[]>,
+): string {
+  const names = [...paths].flatMap(([view, own]) =>
+    own.map((path) => `${JSON.stringify(path)} in "${view}"`),
+  );
+  const more = names.length > mostNamed ? ` and ${names.length - mostNamed} more` : '';
+  const lines =
+    format === undefined
+      ? [...paths].map(
+          ([view, own]) =>
+            `to "${view}": ${typesLine(
+              'columns',
+              own.map((path) => [path, type]),
+            )}`,
+        )
+      : [`to the view or to \`defaults\`: ${typesLine('formats', [[format, type]])}`];
+  return (
+    `These properties ${problem}: ${names.slice(0, mostNamed).join(', ')}${more}.\n` +
+    `  To read them as ${type}, add ${lines.join('\n  and ')}`
+  );
+}
+
+/** A notice for each kind of doubt, however many views and properties have it. */
+export function doubtNotices(views: readonly PlannedView[]): string[] {
+  const kinds = new Map<string, { doubt: Doubt; paths: Map<string, string[]> }>();
+  for (const { plan, fields } of views) {
+    for (const field of fields) {
+      const doubt = anyDoubtAbout(field);
+      if (!doubt) continue;
+      const kind = kinds.get(doubt.problem) ?? { doubt, paths: new Map<string, string[]>() };
+      kind.paths.set(plan.name, [...(kind.paths.get(plan.name) ?? []), field.path.join('.')]);
+      kinds.set(doubt.problem, kind);
+    }
+  }
+  return [...kinds.values()].map(({ doubt, paths }) => noticeOf(doubt, paths));
+}
+
+/** Names the strings that get a hash index unasked. `isKnown` leaves out those that it has named before. */
+export function equalityOnlyNotices(
+  views: readonly PlannedView[],
+  isKnown: (relation: RelationPlan, column: ColumnPlan) => boolean,
+): string[] {
+  const found = views.flatMap(({ plan, definition }) =>
+    plan.relations.flatMap((relation) =>
+      relation.columns.flatMap((column) => {
+        const path = column.path?.join('.') ?? '';
+        const isAsked = definition.options.columns?.[path]?.index === 'hash';
+        const isNews =
+          column.index === 'hash' && column.name !== 'parent_id' && !isKnown(relation, column);
+        return isNews && !isAsked
+          ? { path, name: `${JSON.stringify(path)} in "${plan.name}"` }
+          : [];
+      }),
+    ),
+  );
+  if (found.length === 0) return [];
+  const most = 10;
+  const names = found
+    .slice(0, most)
+    .map(({ name }) => name)
+    .join(', ');
+  return [
+    `The indexes on these strings serve equality only: ${names}${found.length > most ? ` and ${found.length - most} more` : ''}.\n` +
+      `  For ordering and ranges, give one a maxLength, or add columns: { ${quoted(found[0]?.path ?? '')}: { index: 'btree' } }`,
+  ];
+}

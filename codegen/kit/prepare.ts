@@ -1,0 +1,86 @@
+import { createInterface } from 'node:readline/promises';
+import { describeChanges } from '../../src/changes/diff.js';
+import type { DbObject } from '../../src/changes/objects.js';
+import { JsonAlchemyError } from '../../src/errors.js';
+import { recordOf } from '../../src/plan/record.js';
+import { dialectFor } from '../../src/plan/table.js';
+import { displayName, keyOfName } from '../../src/postgres/quote.js';
+import { findSchemaFiles, locateConfig } from '../load/configs.js';
+import { type Credentials, withConnection } from '../load/connect.js';
+import { assertGeneratedIsCurrent } from '../load/fingerprint.js';
+import { generatedPath } from '../load/generated-files.js';
+import { ProjectModules } from '../load/modules.js';
+import { loadProject, type Project } from '../load/project.js';
+import { print } from '../output.js';
+import type { Prepared, PrepareRequest } from './protocol.js';
+import { managedTables, survey, wantedBy } from './survey.js';
+import { declaredView } from './visible.js';
+import { carriedColumnWarnings } from './warnings.js';
+
+async function confirm(): Promise<boolean> {
+  if (!process.stdin.isTTY) {
+    throw new JsonAlchemyError('`strict` needs a terminal to confirm in. Use one, or add --force.');
+  }
+  const terminal = createInterface({ input: process.stdin, output: process.stdout });
+  const answer = await terminal.question('Apply these changes? [y/N] ').catch(() => '');
+  terminal.close();
+  return /^y(es)?$/i.test(answer.trim());
+}
+
+/** Kit is kept from every view that has one of our names, and must not be kept from the user's. */
+function assertNoRivalViews(
+  project: Project,
+  exported: readonly unknown[],
+  wanted: readonly DbObject[],
+): void {
+  const generated = new Set(
+    Object.values(project.modules.load(generatedPath(project.out, 'views'))),
+  );
+  const names = new Set(wanted.map(keyOfName));
+  for (const value of exported) {
+    const view = generated.has(value) ? undefined : declaredView(value);
+    if (!view?.query || !names.has(keyOfName(view))) continue;
+    throw new JsonAlchemyError(
+      `Your Drizzle schema and jsonalchemy.config.ts both declare a view ${displayName(view)}. ` +
+        'Rename one.',
+    );
+  }
+}
+
+/** All that the wrapper needs before drizzle-kit starts. */
+export async function prepare(
+  request: PrepareRequest,
+  credentials: Credentials,
+): Promise<Prepared> {
+  const { configPath, push } = request;
+  const project = configPath === undefined ? undefined : loadProject({ configPath, kit: request });
+  if (project) assertGeneratedIsCurrent(project);
+  const modules = project?.modules ?? new ProjectModules();
+  const views = { records: project?.views.map(recordOf) ?? [], owner: project?.owner };
+  const wanted = wantedBy(views);
+  const schemaFiles = findSchemaFiles(request.schema);
+  const exported = schemaFiles.flatMap((file) => Object.values(modules.load(file)));
+  if (project) assertNoRivalViews(project, exported, wanted);
+  // Only an app whose views all come at run time can do without a config.
+  else if (modules.hasMetGenerated) locateConfig(undefined);
+  const offline = { ...views, schemaFiles, hidden: wanted.map(keyOfName), held: [], existing: [] };
+  if (!push) return offline;
+
+  const source = {
+    ...views,
+    ...push,
+    tables: managedTables(push, exported, project?.dialect ?? dialectFor(request.casing)),
+  };
+  const { changes, concealment } = await withConnection(credentials, (db) =>
+    survey(db, source, exported),
+  );
+  const lines = describeChanges(changes);
+  if (lines.length > 0 && push.mode !== 'apply')
+    print(['JSON views would change:', ...lines].join('\n'));
+  if (lines.length > 0 && push.mode === 'confirm' && !(await confirm())) {
+    print('[x] All changes were aborted');
+    return { ...offline, isDeclined: true };
+  }
+  for (const warning of carriedColumnWarnings(changes)) console.warn(`jsonalchemy: ${warning}`);
+  return { ...offline, ...concealment, push: source };
+}

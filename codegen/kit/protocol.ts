@@ -1,0 +1,37 @@
+// The wrapper runs inside a config, where nothing can be awaited. So it hands each step to a child
+// process (step.ts) and waits. These are their messages.
+
+import type { Casing } from '../../src/config.js';
+import type { ViewRecord } from '../../src/plan/record.js';
+import type { Filters, PushSource } from './survey.js';
+import type { Concealment } from './visible.js';
+
+/** Credentials go by environment, so that they are in no file and no process list. */
+export const credentialsVariable = 'JSONALCHEMY_KIT_CREDENTIALS';
+
+export interface PrepareRequest {
+  readonly step: 'prepare';
+  /** Undefined for an app that has only run-time views. */
+  readonly configPath?: string;
+  readonly schema: readonly string[];
+  readonly casing?: Casing;
+  readonly push?: Filters & { readonly mode: 'apply' | 'confirm' | 'explain' };
+}
+
+export interface Prepared extends Concealment {
+  readonly schemaFiles: readonly string[];
+  readonly records: readonly ViewRecord[];
+  /** Undefined where there is no config, and so nothing for codegen's views to be compared with. */
+  readonly owner?: string;
+  readonly push?: PushSource;
+  readonly isDeclined?: boolean;
+}
+
+export type Request =
+  | PrepareRequest
+  | {
+      readonly step: 'finish push';
+      readonly source: PushSource;
+      readonly statements: readonly string[];
+    }
+  | { readonly step: 'list for pull' | 'clear for migrate' };

@@ -1,0 +1,68 @@
+// One step of the drizzle-kit wrapper, in a process of its own. See protocol.ts.
+
+import { readFileSync, writeFileSync } from 'node:fs';
+import { describeChanges } from '../../src/changes/diff.js';
+import { inspect } from '../../src/changes/inspect.js';
+import { findViews } from '../../src/changes/records.js';
+import { type Database, reading, run } from '../../src/database/session.js';
+import { sweepAbandoned } from '../../src/live/upkeep.js';
+import { keyOfName, ownSchema, type QualifiedName } from '../../src/postgres/quote.js';
+import { findHazards } from '../../src/status/hazards.js';
+import { exitAfter, exitCodes } from '../exit.js';
+import { type Credentials, withConnection } from '../load/connect.js';
+import { print } from '../output.js';
+import { credentialsVariable, type Request } from './protocol.js';
+import { finishPush } from './push.js';
+import type { Hidden } from './recorder.js';
+import type { PushSource } from './survey.js';
+
+const credentials: Credentials = JSON.parse(process.env[credentialsVariable] ?? '{}', (_, value) =>
+  typeof value?.base64 === 'string' ? Buffer.from(value.base64, 'base64') : value,
+);
+
+async function pushAndReport(
+  db: Database,
+  source: PushSource,
+  statements: readonly string[],
+): Promise<object> {
+  const lines = describeChanges(await finishPush(db, source, statements));
+  const views = (await findViews(db)).filter(({ owner }) => owner === source.owner);
+  print(['[✓] JSON views are up to date', ...lines].join('\n'));
+  for (const { message, fix } of await findHazards(db, views))
+    console.warn(`jsonalchemy: ${message} ${fix}`);
+  return {};
+}
+
+async function listForPull(db: Database): Promise<Hidden> {
+  const installed = await inspect(db, { isQuick: true });
+  const parts = await run<QualifiedName>(
+    db,
+    `SELECT '${ownSchema}' AS schema, relname AS name FROM pg_class WHERE relnamespace = to_regnamespace('${ownSchema}')`,
+    reading,
+  );
+  return {
+    relations: [...installed, ...parts].map(keyOfName),
+    indexes: installed.flatMap(({ kind, name }) => (kind === 'index' ? name : [])),
+  };
+}
+
+async function perform(request: Request): Promise<object> {
+  if (request.step === 'prepare')
+    return (await import('./prepare.js')).prepare(request, credentials);
+  if (request.step === 'finish push')
+    return withConnection(credentials, (db) =>
+      pushAndReport(db, request.source, request.statements),
+    );
+  if (request.step === 'list for pull') return withConnection(credentials, listForPull);
+  // Whatever keeps this from working stops the migration too, and kit says so.
+  return withConnection(credentials, sweepAbandoned).then(
+    () => ({}),
+    () => ({}),
+  );
+}
+
+await exitAfter(async () => {
+  const file = process.argv[2] as string;
+  writeFileSync(file, JSON.stringify(await perform(JSON.parse(readFileSync(file, 'utf8')))));
+  return exitCodes.ok;
+});

@@ -1,0 +1,68 @@
+import { spawnSync } from 'node:child_process';
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { tmpdir } from 'node:os';
+import { dirname, join, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { JsonAlchemyError } from '../../src/errors.js';
+import type { Credentials } from '../load/connect.js';
+import { credentialsVariable, type Request } from './protocol.js';
+
+/** Inside the project where it can be, so that kit's loader finds the project's tsconfig paths. */
+export function makeScratchFolder(): string {
+  try {
+    if (!existsSync('node_modules')) return mkdtempSync('.jsonalchemy-');
+    mkdirSync(join('node_modules', '.cache'), { recursive: true });
+    return mkdtempSync(join('node_modules', '.cache', 'jsonalchemy-'));
+  } catch {
+    return mkdtempSync(join(tmpdir(), 'jsonalchemy-'));
+  }
+}
+
+export function removeScratchFolder(folder: string): void {
+  rmSync(folder, { recursive: true, force: true });
+}
+
+/** Certificates in `ssl` are often buffers, which JSON would turn into plain objects. */
+function buffersAsText(this: Record<string, unknown>, key: string, value: unknown): unknown {
+  const original = this[key];
+  return Buffer.isBuffer(original) ? { base64: original.toString('base64') } : value;
+}
+
+export interface StepContext {
+  readonly scratch: string;
+  readonly credentials: Credentials;
+  /** Standard output is kit's JSON, so ours goes to standard error. */
+  readonly isJson: boolean;
+}
+
+/** Runs a step and returns its answer, or undefined once it has printed why it failed. */
+export function runStep<TAnswer>(request: Request, context: StepContext): TAnswer | undefined {
+  const file = join(context.scratch, 'step.json');
+  writeFileSync(file, JSON.stringify(request));
+  const script = fileURLToPath(new URL('./step.js', import.meta.url));
+  const { status, signal, error } = spawnSync(process.execPath, [script, file], {
+    stdio: ['inherit', context.isJson ? 2 : 'inherit', 'inherit'],
+    env: {
+      ...process.env,
+      [credentialsVariable]: JSON.stringify(context.credentials, buffersAsText),
+    },
+  });
+  if (status === null)
+    console.error(`jsonalchemy: the ${request.step} step stopped: ${signal ?? error}`);
+  return status === 0 ? JSON.parse(readFileSync(file, 'utf8')) : undefined;
+}
+
+/** Runs drizzle-kit quietly, and returns whether it succeeded. */
+export function runKit(args: readonly string[], script = process.argv[1] as string): boolean {
+  const stdio = ['inherit', 'ignore', 'inherit'] as const;
+  return spawnSync(process.execPath, [script, ...args], { stdio: [...stdio] }).status === 0;
+}
+
+/** The script of the app's drizzle-kit, for a command of ours that is not run by it. */
+export function locateKit(): string {
+  const folders = createRequire(resolve('package.json')).resolve.paths('drizzle-kit') ?? [];
+  const manifest = folders.map((it) => join(it, 'drizzle-kit', 'package.json')).find(existsSync);
+  if (!manifest) throw new JsonAlchemyError('drizzle-kit is not installed here. Install it.');
+  return join(dirname(manifest), JSON.parse(readFileSync(manifest, 'utf8')).bin['drizzle-kit']);
+}

@@ -1,0 +1,196 @@
+import { writeFileSync } from 'node:fs';
+import { dirname, join, sep } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { describeFailure } from '../../src/database/session.js';
+import { messageOf } from '../../src/errors.js';
+import {
+  currentKitRun,
+  harmlessCommands,
+  isCalledByKit,
+  type KitRun,
+  optionOf,
+  wrapperKey,
+} from '../../src/kit-guard.js';
+import { ownSchema } from '../../src/postgres/quote.js';
+import { findConfig, type KitConfig } from '../load/configs.js';
+import { hasFlag, revealMigrateErrors, schemaShim } from './behaviour.js';
+import { assertBranchesAgree, beginGenerate, printExport, warnOfUnwritten } from './generate.js';
+import type { Prepared, PrepareRequest } from './protocol.js';
+import { type Hidden, interceptDriver, Recorder } from './recorder.js';
+import { makeScratchFolder, removeScratchFolder, runStep, type StepContext } from './steps.js';
+import { filtersOf, type PushSource } from './survey.js';
+import { existingOwnSchema, hiddenRows, visibleToKit } from './visible.js';
+import { Witness } from './witness.js';
+
+export interface WrapperOptions {
+  /** The path of jsonalchemy.config.ts. Default: the one beside this config, or in the working folder. */
+  readonly config?: string;
+}
+
+function contextFor(config: KitConfig, run: KitRun): StepContext {
+  const scratch = makeScratchFolder();
+  process.once('exit', () => removeScratchFolder(scratch));
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'])
+    process.once(signal, () => process.exit(130));
+  return {
+    scratch,
+    credentials: { ...config.dbCredentials, driver: config.driver },
+    isJson: optionOf(run, 'output') === 'json',
+  };
+}
+
+/** `end` returns whether the whole command succeeded. */
+function atExit(end: (exitCode: number) => boolean): void {
+  process.prependOnceListener('exit', (code) => {
+    try {
+      if (end(code)) return;
+    } catch (error) {
+      console.error(`jsonalchemy: ${messageOf(error)}`);
+    }
+    process.exitCode = code || 1;
+  });
+}
+
+function record(config: KitConfig, hidden: Hidden, holdsChanges: boolean): Recorder {
+  const recorder = new Recorder(hidden, holdsChanges);
+  // Without it, kit works as it does with a driver that is not known.
+  interceptDriver(config.driver, recorder).catch(() => {});
+  return recorder;
+}
+
+function watchPush(
+  config: KitConfig,
+  prepared: Prepared,
+  context: StepContext,
+  witness: Witness,
+): void {
+  const recorder = record(config, hiddenRows(prepared), true);
+  atExit((code) => {
+    if (witness.hasFailed(code)) {
+      const state = recorder.isInUse ? 'Nothing was changed.' : 'The JSON views are as they were.';
+      console.error(`\njsonalchemy: drizzle-kit did not finish, for the cause above. ${state}`);
+      return false;
+    }
+    const { statements } = recorder;
+    const isDeclined = witness.hasAsked && recorder.isInUse && statements.length === 0;
+    return (
+      isDeclined ||
+      runStep({ step: 'finish push', source: prepared.push as PushSource, statements }, context) !==
+        undefined
+    );
+  });
+}
+
+function prepareRequest(config: KitConfig, run: KitRun, options: WrapperOptions): PrepareRequest {
+  const mustConfirm = (config.strict || hasFlag(run, 'strict')) && !hasFlag(run, 'force');
+  const mode = hasFlag(run, 'explain') ? 'explain' : mustConfirm ? 'confirm' : 'apply';
+  return {
+    step: 'prepare',
+    configPath:
+      options.config ??
+      findConfig(dirname(optionOf(run, 'config') ?? '.'), 'jsonalchemy') ??
+      findConfig('.', 'jsonalchemy'),
+    schema: [config.schema ?? []].flat(),
+    casing: config.casing,
+    push: run.command === 'push' ? { ...filtersOf(config), mode } : undefined,
+  };
+}
+
+/** For the commands that read the schema. Kit is shown one without our objects. */
+function takeOver(config: KitConfig, run: KitRun, options: WrapperOptions): Partial<KitConfig> {
+  const context = contextFor(config, run);
+  const prepared = runStep<Prepared>(prepareRequest(config, run, options), context);
+  if (!prepared || prepared.isDeclined) process.exit(prepared ? 0 : 1);
+
+  const witness = new Witness();
+  if (run.command === 'export') atExit((code) => !witness.hasFailed(code) && printExport(prepared));
+  else if (run.command === 'push' && hasFlag(run, 'explain'))
+    record(config, hiddenRows(prepared), true);
+  else if (run.command === 'push') watchPush(config, prepared, context, witness);
+  else if (run.command === 'check') warnOfUnwritten(config, prepared);
+  else if (!hasFlag(run, 'custom')) {
+    const end = beginGenerate(config, run, prepared, context.isJson ? console.error : console.log);
+    atExit((code) =>
+      end(witness.hasFailed(code) || (witness.hasAsked && !hasFlag(run, 'explain'))),
+    );
+  }
+
+  const loadSchema = (load: (file: string) => object): object => {
+    const visible = visibleToKit(
+      prepared.schemaFiles.flatMap((file) => Object.values(load(file))),
+      prepared,
+    );
+    witness.sawSchemaLoad();
+    return visible;
+  };
+  Object.assign(globalThis, { [wrapperKey]: loadSchema });
+  const shim = join(context.scratch, schemaShim.fileName);
+  writeFileSync(shim, schemaShim.source);
+  return { schema: shim.replaceAll(sep, '/') };
+}
+
+/** What `pull` writes down must leave out our objects, or the next `generate` would drop them. */
+function hideFromPull(config: KitConfig, run: KitRun): Partial<KitConfig> {
+  const hidden =
+    config.driver && config.driver !== 'pglite'
+      ? undefined
+      : runStep<Hidden>({ step: 'list for pull' }, contextFor(config, run));
+  if (hidden) record(config, hidden, false);
+  const managesAll =
+    existingOwnSchema() !== undefined && filtersOf(config).schemaFilter.length === 0;
+  return managesAll ? { schemaFilter: `!${ownSchema}` } : {};
+}
+
+function changesFor(config: KitConfig, run: KitRun, options: WrapperOptions): Partial<KitConfig> {
+  const { command } = run;
+  const isCustom = command === 'generate' && hasFlag(run, 'custom');
+  if (['generate', 'migrate', 'check'].includes(command) && !isCustom)
+    assertBranchesAgree(config, run);
+  // Only next's `check` compares the schema with the migrations.
+  const checksSchema = command === 'check' && config.schema && existingOwnSchema();
+  if (checksSchema || ['push', 'generate', 'export'].includes(command))
+    return takeOver(config, run, options);
+  if (['pull', 'introspect'].includes(command)) return hideFromPull(config, run);
+  if (command === 'migrate') {
+    runStep({ step: 'clear for migrate' }, contextFor(config, run));
+    void revealMigrateErrors((error) =>
+      console.error(`\nThe migration failed: ${describeFailure(error)}`),
+    );
+  }
+  return {};
+}
+
+/** Kit's programmatic calls do not say what they are about to do. Any that reads the schema then fails. */
+function closedToKit<TConfig extends KitConfig>(config: TConfig): TConfig {
+  const refusal = fileURLToPath(new URL('./refuse.js', import.meta.url)).replaceAll(sep, '/');
+  let { schema } = config;
+  return Object.defineProperty({ ...config }, 'schema', {
+    enumerable: true,
+    get: () => (isCalledByKit() ? refusal : schema),
+    set: (value) => {
+      schema = value;
+    },
+  });
+}
+
+/**
+ * Wraps a drizzle-kit config, so that its commands keep the JSON views as the source says, and keep
+ * those that were made at run time. Outside drizzle-kit, the config reads as it was given.
+ *
+ * @example
+ * export default withJsonViews({ dialect: 'postgresql', schema: './src/db/tables.ts' });
+ */
+export function withJsonViews<TConfig extends KitConfig>(
+  config: TConfig,
+  options: WrapperOptions = {},
+): TConfig {
+  const run = currentKitRun();
+  if (!run || !['push', 'generate', ...harmlessCommands].includes(run.command))
+    return closedToKit(config);
+  try {
+    return { ...config, ...changesFor(config, run, options) };
+  } catch (error) {
+    console.error(`jsonalchemy: ${messageOf(error)}`);
+    process.exit(1);
+  }
+}

@@ -1,0 +1,18 @@
+// The names by which a mark says who made an object.
+
+import { hashOf } from '../hash.js';
+
+const defaultOwner = 'codegen';
+
+/** Codegen's objects have one owner for each app. Each run-time view has its own. */
+export function codegenOwner(app?: string): string {
+  return app === undefined ? defaultOwner : `${defaultOwner}-${app}`;
+}
+
+export function isFromCodegen(owner: string): boolean {
+  return owner.startsWith(defaultOwner);
+}
+
+export function runtimeOwner(viewName: string): string {
+  return `runtime-${hashOf(viewName, 24)}`;
+}

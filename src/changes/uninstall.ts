@@ -1,0 +1,38 @@
+import { doBlock, ownSchema } from '../postgres/quote.js';
+import { scratchPrefix } from '../sql/indexes.js';
+import { dependantsOf, kindOf, markOf, refuseDependants } from '../sql/marks.js';
+import { isOurStatistics } from '../sql/statistics.js';
+
+/**
+ * Removes all that any release installed, for every app and tenant. It calls none of our routines and
+ * never cascades, so it stops, with nothing changed, at whatever of the user's depends on ours.
+ */
+export const uninstallStatement = doBlock(`DECLARE
+  own oid := to_regnamespace('${ownSchema}');
+  command text;
+  item record;
+  dependants text;
+BEGIN
+  SET LOCAL lock_timeout = '800ms';
+  FOR command IN
+    SELECT format('DROP TRIGGER %I ON %s', tgname, tgrelid::regclass) FROM pg_trigger JOIN pg_proc p ON p.oid = tgfoid
+    WHERE pronamespace = own AND proname ~ '^fire_[0-9a-f]{12}$' AND tgparentid = 0
+    UNION ALL SELECT format('DROP STATISTICS %s.%I', stxnamespace::regnamespace, stxname) FROM pg_statistic_ext s
+    WHERE ${isOurStatistics}
+  LOOP EXECUTE command; END LOOP;
+  FOR item IN SELECT c.oid::regclass AS made, ${kindOf('c')} AS kind FROM pg_class c
+    WHERE ${markOf('c')} IS NOT NULL
+      OR relname ~ '^${scratchPrefix}[0-9a-f]{12}_[0-9a-f]{12}$' OR (relnamespace = own AND relname IN ('suspended_v1', 'turns_v1'))
+    ORDER BY relkind NOT IN ('i', 'I'), relnamespace = own, relkind = 'r', relname !~ '_seen$'
+  LOOP
+    dependants := CASE WHEN item.kind <> 'index' THEN (${dependantsOf('item.made')}) END;
+    IF dependants IS NOT NULL THEN
+      ${refuseDependants('item.made', 'dependants')};
+    END IF;
+    EXECUTE format('DROP %s %s', item.kind, item.made);
+  END LOOP;
+  SELECT 'DROP ROUTINE ' || string_agg(oid::regprocedure::text, ', ') INTO command FROM pg_proc
+  WHERE pronamespace = own AND proname ~ '_v[0-9]+$|^(fire|route|live|record|turn)_[0-9a-f]{10}';
+  IF command IS NOT NULL THEN EXECUTE command; END IF;
+  DROP SCHEMA IF EXISTS ${ownSchema};
+END`);

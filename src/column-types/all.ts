@@ -1,0 +1,15 @@
+export { booleanType } from './boolean.js';
+export { dateType } from './date.js';
+export { dateTimeType } from './date-time.js';
+export { dateTimeNoTzType } from './date-time-no-tz.js';
+export { decimalType } from './decimal.js';
+export { epochMsType } from './epoch-ms.js';
+export { epochSecondsType } from './epoch-seconds.js';
+export { geopointType } from './geopoint.js';
+export { int32Type } from './int32.js';
+export { int64Type } from './int64.js';
+export { integerType } from './integer.js';
+export { numberType } from './number.js';
+export { shortTextType } from './short-text.js';
+export { textType } from './text.js';
+export { uuidType } from './uuid.js';

@@ -1,0 +1,48 @@
+import { boolean } from 'drizzle-orm/pg-core';
+import type { ColumnType } from './shared/column-type.js';
+import { asText, reader, returning } from './shared/reader.js';
+import type { Writer } from './shared/writer.js';
+
+const routine = reader(
+  'to_boolean_v2',
+  'value jsonb',
+  'boolean',
+  returning(`CASE jsonb_typeof(value) WHEN 'boolean' THEN value::boolean
+    WHEN 'number' THEN CASE value WHEN '1' THEN true WHEN '0' THEN false END
+    ELSE CASE WHEN lower((${asText}) COLLATE "C") IN ('true', 'on', 'yes', '1', 'false', 'off', 'no', '0')
+      THEN (${asText})::boolean END END`),
+);
+
+const writer: Writer = {
+  kinds: ['boolean', 'integer', 'string'],
+  formAmong: (choices) => {
+    const [yes, no] = [/^(true|on|yes|1)$/i, /^(false|off|no|0)$/i].map((words) =>
+      choices.find((it): it is string => typeof it === 'string' && words.test(it)),
+    );
+    return yes !== undefined && no !== undefined ? [yes, no] : undefined;
+  },
+  takes: 'true or false',
+  write: (value, form) => {
+    if (typeof value !== 'boolean') return undefined;
+    if (typeof form === 'object') return JSON.stringify(form[value ? 0 : 1]);
+    if (form === 'string') return `"${value}"`;
+    return String(form === 'integer' ? Number(value) : value);
+  },
+};
+
+export const booleanType = {
+  name: 'boolean',
+  selects: { type: 'boolean' },
+  sqlType: 'boolean',
+  reader: { stem: 'boolean', version: 2, routine },
+  reads: 'true or false',
+  index: 'btree',
+  width: 1,
+  builder: { name: 'boolean', create: boolean },
+  codec: {
+    decode: (value: unknown): boolean => value === true || value === 't' || value === 'true',
+    encode: String,
+  },
+  isNative: true,
+  writer,
+} as const satisfies ColumnType;

@@ -1,0 +1,57 @@
+// What a main view keeps of its plan, for the queries that go to its table.
+
+import type { SQL } from 'drizzle-orm';
+import type { PgColumn } from 'drizzle-orm/pg-core';
+import type { RelationPlan, ValueSource } from '../plan/model.js';
+
+/** Where a column is in the document, and how it is read and written. */
+export interface Property extends Omit<ValueSource, 'kind' | 'level' | 'steps'> {
+  readonly path: readonly string[];
+  /** It is in a unique index, and so can be the target of an upsert. */
+  readonly isUnique?: boolean;
+}
+
+export interface Origin<TProperties = Readonly<Record<string, Property>>> {
+  /** The table's `json` or `jsonb` column. */
+  readonly column: PgColumn;
+  /** Its name in Postgres, where Drizzle 0.45's `casing` gives it another than the column knows. */
+  readonly columnName?: string;
+  /** Flat: text and the table's columns, with no parameter. */
+  readonly where?: SQL;
+  /** By their keys in the view. */
+  readonly properties: TProperties;
+}
+
+/** Registered, since loaders can give two files separate copies of this package. */
+export const originKey = Symbol.for('drizzle-jsonalchemy.origin');
+
+/**
+ * Tells a view where its columns come from, for `fieldsOf`, `filterOf` and `patch`.
+ *
+ * Like the rest of Drizzle's `_`, `properties` there is only a type. It has no name, which an app's
+ * declaration files would have to import.
+ */
+export function withFields<
+  TView extends object,
+  const TProperties extends Readonly<Record<string, Property>>,
+>(
+  view: TView,
+  origin: Origin<TProperties>,
+): TView & { readonly _: { readonly properties: TProperties } } {
+  return Object.defineProperty(view, originKey, { value: origin }) as never;
+}
+
+/** Without the members that say nothing, as generated code shows them. */
+export function propertiesOf({ columns, indexes = [] }: RelationPlan): Record<string, Property> {
+  return Object.fromEntries(
+    columns.flatMap(({ key, name: column, source }) => {
+      if (source.kind !== 'value') return [];
+      const { kind: _kind, level: _level, steps, ...reading } = source;
+      const isUnique = indexes.some((it) => it.isUnique && it.on.includes(column));
+      const stated = Object.entries({ ...reading, isUnique }).filter(
+        ([name, it]) => it !== undefined && it !== false && !(name === 'version' && it === 1),
+      );
+      return [[key, { path: steps, ...Object.fromEntries(stated) }]];
+    }),
+  );
+}

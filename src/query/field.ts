@@ -1,0 +1,124 @@
+// An expression that Drizzle reads and binds as it does a column.
+
+import { SQL, type SQLWrapper, sql } from 'drizzle-orm';
+import type { PgColumn } from 'drizzle-orm/pg-core';
+import { JsonAlchemyError } from '../errors.js';
+import { assertComparable, jsonText } from './values.js';
+
+export interface FieldInfo {
+  readonly key: string;
+  /** The view's column. */
+  readonly column: PgColumn;
+  /** Its values are right with no decoder. */
+  readonly isNative: boolean;
+  /** Its `name`, if it is in a unique index. */
+  readonly target?: object;
+  /** Takes Postgres's text too. */
+  readonly decode: (value: unknown) => unknown;
+}
+
+/** Drizzle 1.0 casts an `extras` field in nested JSON only by a codec. That of numeric casts to text. */
+function decoderOf(column: PgColumn): PgColumn {
+  if (!('jsonSelectIdentifier' in column)) return column;
+  return Object.create(column, {
+    codec: { value: 'numeric' },
+    jsonSelectIdentifier: { value: undefined },
+  });
+}
+
+/**
+ * Prints as `expression`. Drizzle 0.45 rebuilds an `extras` field without its decoder, and only that
+ * rebuilding asks a nested alias for its `sql`.
+ */
+function refusingExtras(expression: SQL, key: string): SQLWrapper {
+  const refuse = (): never => {
+    throw new JsonAlchemyError(
+      `Drizzle 0.45 does not decode \`extras\`, so the field ${JSON.stringify(key)} would not have its type. ` +
+        `Use db.select(), or select sql\`\${field}::text\`.as(…) and pass its value to field.mapFromDriverValue().`,
+    );
+  };
+  return Object.create(SQL.Aliased.prototype, {
+    sql: { get: refuse },
+    getSQL: { value: (): SQL => expression },
+    shouldOmitSQLParens: { value: (): boolean => true },
+  });
+}
+
+/** It binds as its field does, also when a subquery hands it on. */
+class AliasedField extends SQL.Aliased {
+  mapToDriverValue(value: unknown): unknown {
+    return (this.sql as FieldSql).mapToDriverValue(value);
+  }
+
+  getSQLType(): string {
+    return (this.sql as FieldSql).getSQLType();
+  }
+
+  clone(): AliasedField {
+    return new AliasedField(this.sql, this.fieldAlias);
+  }
+}
+
+export class FieldSql extends SQL {
+  readonly #info: FieldInfo;
+
+  /** `expression` stays nested, where Drizzle does not strip its column of the table's name. */
+  constructor(expression: SQLWrapper, info: FieldInfo) {
+    super([expression]);
+    this.#info = info;
+    super.mapWith(decoderOf(info.column));
+  }
+
+  get fieldAlias(): string {
+    return this.#info.key;
+  }
+
+  get sql(): SQL {
+    return this.#info.isNative
+      ? this
+      : new FieldSql(refusingExtras(this, this.#info.key), this.#info);
+  }
+
+  /** Drizzle asks for it where only a real column will do, as in an upsert's `target`. */
+  get name(): object {
+    if (this.#info.target) return this.#info.target;
+    throw new JsonAlchemyError(
+      `The field ${JSON.stringify(this.#info.key)} is an expression, and Drizzle takes only a column of the table here. ` +
+        'To upsert by it, add { on: [<its path>], unique: true } to `indexes`, in view or live storage.',
+    );
+  }
+
+  override as<T>(): SQL<T>;
+  override as<T>(alias: string): SQL.Aliased<T>;
+  override as(alias?: string): SQL | SQL.Aliased {
+    return alias === undefined ? this : new AliasedField(this.sql, alias);
+  }
+
+  /** On a copy, since many queries share a field. */
+  override mapWith(decoder: Parameters<SQL['mapWith']>[0]): SQL<never> {
+    return sql`${this}`.mapWith(decoder) as SQL<never>;
+  }
+
+  getSQLType(): string {
+    return this.#info.column.getSQLType();
+  }
+
+  mapFromDriverValue(value: unknown): unknown {
+    return value === null ? null : this.#info.decode(value);
+  }
+
+  mapToDriverValue(value: unknown): unknown {
+    const { key, column } = this.#info;
+    const subject = `The field ${JSON.stringify(key)}`;
+    if (value === null) return null;
+    if (this.getSQLType() !== 'jsonb') {
+      assertComparable(value, subject);
+      return column.mapToDriverValue(value);
+    }
+    const text = jsonText(value, subject);
+    if (!('codec' in column) && !('Bun' in globalThis)) return text;
+    // Drivers under Drizzle 1.0, and Bun's, would encode that text again. For a placeholder they get
+    // this object itself, and encode it.
+    return Object.assign(sql`${text}::text::jsonb`, { toJSON: (): unknown => value });
+  }
+}

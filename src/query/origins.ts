@@ -1,0 +1,83 @@
+// Finds what is behind a view, and its table's columns in whatever stands for that table.
+
+import { Column, getTableColumns, getTableName, getViewName, is, Table, View } from 'drizzle-orm';
+import type { PgColumn } from 'drizzle-orm/pg-core';
+import { type Origin, originKey } from '../columns/origin.js';
+import { JsonAlchemyError } from '../errors.js';
+import { displayName } from '../postgres/quote.js';
+import { suggest } from '../text.js';
+
+/** `caller` names the export that was called. */
+export function originOf(view: unknown, caller: string): Origin {
+  const origin = (view as { [originKey]?: Origin } | null | undefined)?.[originKey];
+  if (origin) return origin;
+  if (is(view, View)) {
+    throw new JsonAlchemyError(
+      `${caller}: the view "${getViewName(view)}" has no fields. If an earlier version generated it, ` +
+        'run `jsonalchemy codegen`. Else pass the main view of a jsonView: not an array view, or one of your own.',
+    );
+  }
+  const given = is(view, Table) ? `, not the table "${getTableName(view)}"` : '';
+  throw new JsonAlchemyError(
+    `${caller}: pass a generated view, or the \`view\` of a run-time handle${given}.`,
+  );
+}
+
+export function unknownKey(view: object, key: string, caller: string): JsonAlchemyError {
+  const subject = `${caller}: ${JSON.stringify(key)}`;
+  const name = JSON.stringify(getViewName(view as View));
+  if (is((view as Record<string, unknown>)[key], Column)) {
+    return new JsonAlchemyError(
+      `${subject} is a column that ${name} carries, and is not in the document. Use the table's own column.`,
+    );
+  }
+  const { properties } = originOf(view, caller);
+  const known = Object.keys(properties);
+  const inside = known.filter((it) => properties[it]?.path[0] === key);
+  if (inside.length > 0) {
+    return new JsonAlchemyError(
+      `${subject} is not a property of ${name} by itself. Use its parts, such as "${inside[0]}", or keep it whole with the type 'jsonb' in \`columns\`.`,
+    );
+  }
+  return new JsonAlchemyError(`${subject} is not a property of ${name}.${suggest(key, known)}`);
+}
+
+function tableOf(column: Column): Table {
+  return (column as unknown as { table: Table }).table;
+}
+
+/** Through any alias. Drizzle has no public way to ask. */
+function realNameOf(column: Column): string {
+  const table = tableOf(column) as unknown as Record<symbol, string | undefined>;
+  return displayName({
+    schema: table[Symbol.for('drizzle:Schema')] ?? 'public',
+    name: String(table[Symbol.for('drizzle:OriginalName')]),
+  });
+}
+
+/**
+ * `column` as `table` has it: the table, an alias, a subquery, or the columns that a relational query
+ * passes. A loaded view knows names in Postgres, and under `casing` Drizzle 0.45 knows only keys.
+ */
+export function columnIn(table: object | undefined, column: PgColumn, caller: string): PgColumn {
+  if (table === undefined) return column;
+  const own = Object.entries(getTableColumns(tableOf(column)));
+  const [key = ''] = own.find(([, it]) => it.name === column.name) ?? [];
+  const given = (is(table, Table) ? getTableColumns(table) : Object(table)) as Record<
+    string,
+    unknown
+  >;
+  const columns = [given[key], ...Object.values(given)].filter((it) => is(it, Column));
+  const found =
+    columns.find((it) => it.name === column.name) ??
+    columns.find((it) => it.keyAsName && it.name === key);
+  const wanted = realNameOf(column);
+  const sample = found ?? columns[0];
+  const other = sample && realNameOf(sample);
+  if (found && other === wanted) return found as PgColumn;
+  throw new JsonAlchemyError(
+    other === wanted
+      ? `${caller}: the view reads the column "${column.name}" of ${wanted}. Pass a table or subquery that has it.`
+      : `${caller}: the view reads the table ${wanted}${other ? `, not ${other}` : ''}. Pass that table or an alias of it.`,
+  );
+}

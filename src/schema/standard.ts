@@ -1,0 +1,170 @@
+// Turns a Standard Schema into a JSON Schema, by its own library's converter. What an app stores is what
+// the schema gave it, so this describes the output.
+
+import { JsonAlchemyError, messageOf } from '../errors.js';
+import { bigintSchema, isRecord } from './json.js';
+
+/** Loads one of the app's packages, or throws. */
+export type LoadPackage = (name: string) => unknown;
+
+/** A JSON Schema that was made from another kind of source, and what the user should know of that. */
+export interface Converted {
+  readonly content: unknown;
+  readonly notices: readonly string[];
+}
+
+type Side = 'input' | 'output';
+type Part = Record<string, unknown>;
+
+interface StandardSchema {
+  readonly '~standard': {
+    readonly vendor: string;
+    readonly jsonSchema?: Record<Side, (options: object) => Part>;
+  };
+}
+
+const target = 'draft-2020-12';
+
+/** JSON has no such values, but each has one usual spelling there. */
+const spellings = new Map<string, Part>([
+  ['date', { type: 'string', format: 'date-time' }],
+  ['bigint', bigintSchema],
+]);
+
+/** Zod also marks the plain JSON Schemas that it writes. */
+export function isStandardSchema(value: unknown): value is StandardSchema {
+  if (!isRecord(value) && typeof value !== 'function') return false;
+  const standard = (value as Partial<StandardSchema>)['~standard'];
+  return isRecord(standard) && (standard.vendor !== 'zod' || '_zod' in value || '_def' in value);
+}
+
+function converterIn<T>(load: LoadPackage | undefined, name: string, fix: string): T {
+  try {
+    if (load) return load(name) as T;
+  } catch (error) {
+    if (!/cannot find|not defined by "exports"/i.test(messageOf(error))) throw error;
+  }
+  throw new JsonAlchemyError(`\`schema\` needs the package ${name}, which was not found. ${fix}`);
+}
+
+interface ZodPart {
+  readonly _zod: { def: { type: string; pattern?: RegExp; checks?: readonly ZodPart[] } };
+}
+
+/** A `pattern` has no flags, and without these it would refuse what the app accepts. */
+const hasFlags = (pattern: unknown): boolean =>
+  pattern instanceof RegExp && /[imsv]/.test(pattern.flags);
+
+function fromZod(schema: StandardSchema, side: Side, load?: LoadPackage): Part {
+  if (!('_zod' in schema)) {
+    throw new JsonAlchemyError(
+      "`schema` is from Zod 3, which has no converter to JSON Schema. Import z from 'zod/v4' for it, or " +
+        'give the column .$type<z.infer<typeof yourSchema>>() and leave `schema` out.',
+    );
+  }
+  const libraryOptions = {
+    unrepresentable: 'any',
+    override({ zodSchema: { _zod }, jsonSchema }: { zodSchema: ZodPart; jsonSchema: Part }): void {
+      Object.assign(jsonSchema, spellings.get(_zod.def.type));
+      const checks = [{ _zod }, ...(_zod.def.checks ?? [])];
+      if (!checks.some((it) => hasFlags(it._zod?.def.pattern))) return;
+      delete jsonSchema.pattern;
+      delete jsonSchema.allOf;
+    },
+  };
+  const own = schema['~standard'].jsonSchema;
+  if (own) return own[side]({ target, libraryOptions });
+  type Core = { toJSONSchema(schema: unknown, options: object): Part };
+  const core = converterIn<Core>(load, 'zod/v4/core', 'Pass z.toJSONSchema(yourSchema) instead.');
+  return core.toJSONSchema(schema, { ...libraryOptions, io: side });
+}
+
+/** What Valibot's actions give, where its converter would keep the type from before them. */
+const valibotOutputs = new Map<string, Part | undefined>([
+  ...['transform', 'raw_transform', 'parse_json'].map((it): [string, Part] => [it, {}]),
+  ...['number', 'boolean', 'string'].map((type): [string, Part] => [`to_${type}`, { type }]),
+  ...[...spellings].map(([name, part]): [string, Part] => [`to_${name}`, part]),
+]);
+
+function fromValibot(schema: StandardSchema, side: Side, load?: LoadPackage): Part {
+  type Converter = { toJsonSchema(schema: unknown, options: object): Part };
+  type Step = { type: string; requirement?: unknown };
+  const name = '@valibot/to-json-schema';
+  return converterIn<Converter>(load, name, `Run \`npm install ${name}\`.`).toJsonSchema(schema, {
+    target,
+    errorMode: 'ignore',
+    typeMode: side,
+    overrideSchema: ({ valibotSchema, jsonSchema }: { valibotSchema: Step; jsonSchema: Part }) =>
+      spellings.has(valibotSchema.type)
+        ? { ...jsonSchema, ...spellings.get(valibotSchema.type) }
+        : undefined,
+    overrideAction: ({ valibotAction, jsonSchema }: { valibotAction: Step; jsonSchema: Part }) => {
+      if (hasFlags(valibotAction.requirement)) return { ...jsonSchema, pattern: undefined };
+      const output = valibotOutputs.get(valibotAction.type);
+      return output && { ...output };
+    },
+  });
+}
+
+const arkTypeOptions = {
+  fallback: {
+    date: ({ base }: { base: Part }): Part => ({ ...base, ...spellings.get('date') }),
+    domain: ({ base, domain }: { base: Part; domain: string }): Part => ({
+      ...base,
+      ...spellings.get(domain),
+    }),
+    default: ({ base }: { base: Part }): Part => base,
+  },
+};
+
+function convert(schema: StandardSchema, side: Side, load?: LoadPackage): Part {
+  const { vendor, jsonSchema } = schema['~standard'];
+  if (vendor === 'zod') return fromZod(schema, side, load);
+  if (vendor === 'valibot') return fromValibot(schema, side, load);
+  if (jsonSchema)
+    return jsonSchema[side]({
+      target,
+      ...(vendor === 'arktype' && { libraryOptions: arkTypeOptions }),
+    });
+  throw new JsonAlchemyError(
+    `\`schema\` is from ${vendor}, and has no converter to JSON Schema of its own. Upgrade ${vendor}, or pass ` +
+      'the JSON Schema that its converter gives, or give the column a .$type<T>() and leave `schema` out.',
+  );
+}
+
+const saysNothing = (part: unknown): boolean =>
+  isRecord(part) && Object.keys(part).every((key) => /^(\$schema|title|description)$/.test(key));
+
+/** Takes out what would refuse documents that the library itself gives. */
+function loosened(_key: string, part: unknown): unknown {
+  if (!isRecord(part)) return part;
+  const { type, format, properties, required } = part;
+  // The libraries' URLs and clock times are looser than these formats.
+  if (type === 'string' && (format === 'uri' || format === 'time'))
+    return { ...part, format: undefined };
+  if (type !== 'object' || !isRecord(properties) || !Array.isArray(required)) return part;
+  // A transform may give undefined, which JSON leaves out.
+  return { ...part, required: required.filter((key) => !saysNothing(properties[key])) };
+}
+
+export function jsonSchemaOf(schema: StandardSchema, load?: LoadPackage): Converted {
+  try {
+    const output = convert(schema, 'output', load);
+    const described = saysNothing(output) ? convert(schema, 'input', load) : output;
+    const isInput = saysNothing(output) && !saysNothing(described);
+    const notice =
+      '`schema` transforms the whole document, so the view reads what goes into it. If you store what ' +
+      'comes out, end it with a `pipe` to a schema of that.';
+    return {
+      content: JSON.parse(JSON.stringify(described, loosened)),
+      notices: isInput ? [notice] : [],
+    };
+  } catch (cause) {
+    if (cause instanceof JsonAlchemyError) throw cause;
+    throw new JsonAlchemyError(
+      `${schema['~standard'].vendor} could not convert \`schema\` to a JSON Schema: ${messageOf(cause)}. ` +
+        'Leave that part out of it, or pass a JSON Schema.',
+      { cause },
+    );
+  }
+}

@@ -1,0 +1,90 @@
+// A hash index takes a string of any size, but its build and its inserts are quadratic in a value's
+// repeats. So where a sample shows a few values all over a column, those are left out of it, and go in a
+// B-tree beside it. Only the database can tell, so this is decided when the index is built, and is no part
+// of its name or hash.
+
+import type { ViewPlan } from '../plan/model.js';
+import {
+  doBlock,
+  dollarQuoted,
+  literal,
+  type QualifiedName,
+  qualified,
+  regclassLiteral,
+} from '../postgres/quote.js';
+import { type ColumnIndex, createIndex, type TableIndex } from './indexes.js';
+import { markText } from './marks.js';
+import { selectStatement } from './select.js';
+
+/** Where to look for an index's common values. */
+export interface Sampling {
+  readonly table: QualifiedName;
+  /** A query of one column, on `rows` in place of the table. */
+  query(rows: string): string;
+}
+
+const commonPrefix = 'jsonalchemy_common_';
+
+/** The B-tree that may stand beside a hash index. */
+export function companionOf({ schema, name }: QualifiedName): QualifiedName {
+  return { schema, name: commonPrefix + name.slice(-12) };
+}
+
+/** Undefined for an index that repeats do not slow. It reads the user's table, as a copy may be empty yet. */
+export function samplingOf(
+  plan: ViewPlan,
+  { relation, columns, index }: ColumnIndex,
+): Sampling | undefined {
+  if (index.method !== 'hash' || columns[0]?.sqlType !== 'text') return undefined;
+  const query = (rows: string): string =>
+    selectStatement(plan, { ...relation, columns }, rows).replace(/\n */g, ' ');
+  return { table: plan.table, query };
+}
+
+/** All of a small table, and a hundredth of a large one. */
+export function percentToRead({ table }: Sampling): string {
+  return `greatest(1, least(100, 3e8 / (1 + pg_relation_size(${regclassLiteral(table)}))))`;
+}
+
+/**
+ * Gives NULL unless the average row of the sample has 100 like it. The sizes keep the list within what
+ * the planner will reason about, which is 100 values, and within a catalog row. The LIMIT is for Citus,
+ * whose tables seem empty to `percentToRead`, and whose workers cannot do this grouping.
+ */
+export function commonValuesQuery({ table, query }: Sampling, percent: string): string {
+  const sample = query(`${qualified(table)} TABLESAMPLE BERNOULLI (${percent}) REPEATABLE (0)`);
+  return `SELECT array_agg(value ORDER BY bytes) FROM (SELECT value, count(*) AS n, sum(count(*)) OVER () AS total, sum(count(*) ^ 2) OVER () AS pairs, sum(octet_length(value) + 15) OVER (ORDER BY count(*) DESC, value) AS bytes
+    FROM (SELECT * FROM (${sample}) s(value) WHERE octet_length(value) <= 1000 LIMIT 200000) s GROUP BY 1) c WHERE total >= 1000 AND pairs >= 100 * total AND n >= 10 AND bytes <= 1600`;
+}
+
+/** The index without the values of the array `common`, and its companion with only those. */
+export function splitIndex(index: TableIndex, common: string): [TableIndex, TableIndex] {
+  const where = (test: string): string =>
+    `${index.predicate ? `(${index.predicate}) AND ` : ''}${index.expression} ${test} (${common})`;
+  const { name } = companionOf({ ...index.table, name: index.name });
+  return [
+    { ...index, predicate: where('<> ALL') },
+    { ...index, name, method: 'btree', predicate: where('= ANY') },
+  ];
+}
+
+export function companionMark(indexName: string, owner: string): string {
+  const { name } = companionOf({ schema: '', name: indexName });
+  return markText(name, owner, indexName.slice(-12));
+}
+
+/**
+ * Builds the index and its companion if there are common values. CREATE INDEX IF NOT EXISTS must follow.
+ * A filter may leave no room in the catalog for their list.
+ */
+export function buildIfRepeating(index: TableIndex, sampling: Sampling, mark: string): string {
+  const slot = '\0';
+  const [main, companion] = splitIndex(index, slot);
+  const execute = (statement: string): string =>
+    `EXECUTE format(${dollarQuoted(statement.replace(/\n */g, ' ').replaceAll('%', '%%').replace(slot, '%L'), 'sql')}, common);`;
+  const inSchema = ({ name }: TableIndex): QualifiedName => ({ ...index.table, name });
+  return doBlock(`#variable_conflict use_column /* Values that repeat much would slow a hash index, so any such get a B-tree. */
+DECLARE percent real := ${percentToRead(sampling)}; common text[] := (${commonValuesQuery(sampling, 'percent')});
+BEGIN IF common IS NULL OR to_regclass(${regclassLiteral(inSchema(main))}) IS NOT NULL THEN RETURN; END IF; ${execute(createIndex(main))}
+  ${execute(createIndex(companion, 'IF NOT EXISTS'))} COMMENT ON INDEX ${qualified(inSchema(companion))} IS ${literal(mark)}; EXCEPTION WHEN program_limit_exceeded THEN END`);
+}

@@ -1,0 +1,98 @@
+// The planner ignores a partial index's statistics, so each indexed expression also gets a statistics
+// object. Indexes that differ only in their filter share one.
+//
+// ANALYZE keeps whatever such an expression allocates for every row of its sample, which for a large
+// document is all of it, unpacked. So the expression is written with a branch that both ANALYZE and
+// the planner fold away: ANALYZE is left with a function that hands on only the one value and frees
+// the rest, and the planner with the very expression that queries use. Both give the same value.
+
+import { hashOf } from '../hash.js';
+import type { ColumnPlan, ValueSource, ViewPlan } from '../plan/model.js';
+import {
+  doBlock,
+  identifier,
+  literal,
+  type QualifiedName,
+  qualified,
+  regclassLiteral,
+} from '../postgres/quote.js';
+import { nameOf, type Routine, routine } from '../postgres/routine.js';
+import { jsonToJsonb } from './document-readers.js';
+import { markPrefix } from './marks.js';
+import { asJsonb, indexExpression } from './select.js';
+
+// Autovacuum has no query, and our own ANALYZE may come late in a migration that is sent as one.
+// It is labelled immutable so that it is folded; it runs as each query is planned.
+export const isAnalyzing = routine(
+  'FUNCTION is_analyzing_v1() RETURNS boolean LANGUAGE plpgsql IMMUTABLE PARALLEL SAFE',
+  String.raw`
+BEGIN
+  RETURN coalesce(current_query() NOT LIKE 'select %'
+    AND (strpos(current_query() COLLATE "C", 'THEN ANALYZE ') > 0
+      OR left(current_query(), 10000) COLLATE "C" ~* E'(^|[;\n]|[*]/|then)\\s*(analy[sz]e|vacuum)\\M'), true);
+END`,
+);
+
+export const keepOnly = routine(
+  'FUNCTION keep_only_v1(document jsonb, path text[]) RETURNS jsonb LANGUAGE plpgsql IMMUTABLE STRICT',
+  `
+DECLARE
+  kept jsonb := document #> path;
+BEGIN
+  FOR at IN REVERSE cardinality(path)..1 LOOP kept := jsonb_build_object(path[at], kept); END LOOP;
+  RETURN CASE WHEN pg_column_size(kept) < 2000 THEN kept END;
+END`,
+);
+
+export const keepOnlyOfJson = routine(
+  'FUNCTION keep_only_of_json_v1(document json, path text[]) RETURNS json LANGUAGE plpgsql IMMUTABLE STRICT',
+  `
+BEGIN
+  RETURN ${nameOf(keepOnly)}(${nameOf(jsonToJsonb)}(document), path);
+END`,
+  [keepOnly, jsonToJsonb],
+);
+
+export interface Statistics {
+  readonly name: string;
+  readonly create: string;
+  readonly routines: readonly Routine[];
+}
+
+export function statisticsOf(plan: ViewPlan, column: ColumnPlan): Statistics {
+  const { table, document } = plan;
+  const keep = document.sqlType === 'json' ? keepOnlyOfJson : keepOnly;
+  const stored = identifier(document.name);
+  const whole = document.sqlType.endsWith(']') ? asJsonb(stored, document.sqlType) : stored;
+  const path = `ARRAY[${(column.source as ValueSource).steps.map(literal).join(', ')}]::text[]`;
+  const sampled = `CASE WHEN ${nameOf(isAnalyzing)}() THEN ${nameOf(keep)}(${whole}, ${path}) ELSE ${whole} END`;
+  const expression = indexExpression(plan, column).replace(whole, () => sampled);
+  const name = `jsonalchemy_${hashOf([table.name, expression, document.sqlType], 20)}`;
+  return {
+    name,
+    create: `CREATE STATISTICS IF NOT EXISTS ${qualified({ schema: table.schema, name })} ON\n  ${expression} FROM ${qualified(table)}`,
+    routines: [isAnalyzing, keep],
+  };
+}
+
+/** Conditions on `s`, a row of pg_statistic_ext. */
+export const isFormat1Statistics = `obj_description(s.oid, 'pg_statistic_ext') = '${markPrefix}1'`;
+export const isOurStatistics = `s.stxname ~ '^jsonalchemy_[0-9a-f]{20}$'
+      AND (${isFormat1Statistics} OR pg_get_statisticsobjdef(s.oid) LIKE '%is_analyzing_v1()%')`;
+
+/** Drops our statistics objects that no index's mark names. */
+export const sweepStatistics = doBlock(`DECLARE command text; BEGIN
+  FOR command IN SELECT format('DROP STATISTICS %s.%I', stxnamespace::regnamespace, stxname) FROM pg_statistic_ext s
+    WHERE pg_has_role(stxowner, 'USAGE') AND ${isOurStatistics}
+      AND stxname NOT IN (SELECT string_to_table(split_part(description, ' statistics=', 2), ',') FROM pg_description WHERE description LIKE '${markPrefix}% statistics=%')
+  LOOP EXECUTE command; END LOOP;
+END`);
+
+/**
+ * Not an empty table: statistics that say so give worse plans than none, once rows arrive. And not
+ * while this transaction keeps the table's readers out. Citus cannot ask both in one query.
+ */
+export function analyzeStatement(table: QualifiedName): string {
+  return doBlock(`BEGIN IF NOT EXISTS (SELECT FROM pg_locks WHERE pid = pg_backend_pid() AND relation = ${regclassLiteral(table)}::regclass AND mode = 'AccessExclusiveLock')
+  THEN PERFORM FROM ${qualified(table)} LIMIT 1; IF FOUND THEN ANALYZE ${qualified(table)}; END IF; END IF; END`);
+}

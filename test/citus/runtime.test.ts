@@ -1,0 +1,175 @@
+import { and, eq, sql } from 'drizzle-orm';
+import { integer, jsonb, pgTable, primaryKey } from 'drizzle-orm/pg-core';
+import { expect, test } from 'vitest';
+import {
+  checkJsonView,
+  createJsonView,
+  dropJsonView,
+  jsonView,
+  refreshJsonView,
+} from '../../src/index.js';
+import {
+  append,
+  fieldsOf,
+  filterOf,
+  has,
+  increment,
+  merge,
+  patch,
+  remove,
+} from '../../src/query/index.js';
+import { catalogOf } from '../support/database.js';
+import { arrayOf, int, object, str } from '../support/fixtures.js';
+import { orderSchema } from '../support/live.js';
+import { explain } from '../support/plans.js';
+import { citusDatabase, distribute, seed } from './cluster.js';
+
+const docs = pgTable(
+  'docs',
+  { tenant: integer('tenant'), id: integer('id'), kind: integer('kind'), data: jsonb('data') },
+  (t) => [primaryKey({ columns: [t.tenant, t.id] })],
+);
+
+async function docsDatabase(isDistributed = true) {
+  const database = await citusDatabase();
+  await database.query(
+    'CREATE TABLE docs (tenant integer, id integer, kind integer, data jsonb, PRIMARY KEY (tenant, id))',
+  );
+  if (isDistributed) await database.query(distribute);
+  await database.query(seed);
+  const create = (schema, options = {}, createOptions = {}) =>
+    createJsonView(
+      database.db,
+      jsonView('v', { column: docs.data, where: eq(docs.kind, 1), schema, ...options }),
+      createOptions,
+    );
+  return { ...database, create };
+}
+
+test.each([false, true])(
+  'a view is made, changed and dropped, with concurrently: %s',
+  async (concurrently) => {
+    const database = await docsDatabase();
+    for (const [schema, storage, value] of [
+      [object({ n: int }), 'view', '9'],
+      [orderSchema, 'view', '9'],
+      [object({ n: { type: 'number' } }), 'view', 9],
+      [orderSchema, 'materialized', '9'],
+      [object({ n: int, note: str }), 'materialized', '9'],
+      [object({ n: int }), 'view', '9'],
+    ]) {
+      await database.create(schema, { storage }, { replace: true, concurrently });
+      await refreshJsonView(database.db, 'v');
+      const lookup = 'SELECT "data.n" FROM v WHERE "data.n" = 9';
+      expect(await database.column(lookup)).toEqual([value]);
+      expect(await explain(database, lookup)).toContain('Index Cond');
+    }
+    await dropJsonView(database.db, 'v');
+    expect(
+      await database.column("SELECT indexname FROM pg_indexes WHERE tablename = 'docs'"),
+    ).toEqual(['docs_pkey']);
+  },
+);
+
+test('a table that has a view can be distributed', async () => {
+  const database = await docsDatabase(false);
+  await database.create(orderSchema);
+  await database.query(distribute);
+  expect(await database.column('SELECT docs_id FROM v WHERE "data.n" = 9')).toEqual([9]);
+});
+
+test('a query for one tenant goes to one shard, and uses its index', async () => {
+  const database = await docsDatabase();
+  await database.create(orderSchema);
+  const plan = await explain(database, 'SELECT * FROM v WHERE docs_tenant = 1 AND "data.n" = 9');
+  expect(plan).toMatch(/Task Count: 1\b.*Index Cond: [^\n]*to_integer/s);
+  expect(await explain(database, 'SELECT * FROM v WHERE "data.n" = 9')).toContain('Task Count: 4');
+  const lines = 'SELECT "lines.qty" FROM v_lines WHERE docs_tenant = 1 AND docs_id = 9';
+  expect(await explain(database, lines)).toContain('Task Count: 1\n');
+  expect(await database.column(lines)).toEqual(['9']);
+});
+
+test('the table queries work on all shards, and patch on one', async () => {
+  const database = await docsDatabase();
+  const labels = { type: 'object', additionalProperties: str };
+  const { view } = await database.create(
+    object({ n: int, note: str, tags: arrayOf(str), labels, deep: object({ a: int }) }),
+  );
+  const f = fieldsOf(view);
+  const update = (where) =>
+    database.db
+      .update(docs)
+      .set({
+        data: patch(view, {
+          n: increment(10_000),
+          note: remove(),
+          tags: append('a'),
+          labels: merge({ b: 'c' }),
+          deepA: 1,
+        }),
+      })
+      .where(and(filterOf(view), where))
+      .returning({ n: f.n, note: f.note, tags: f.tags, labels: f.labels, a: f.deepA });
+  const rest = { note: null, tags: ['a'], labels: { b: 'c' }, a: 1 };
+  const routed = update(and(eq(docs.tenant, 1), eq(f.n, 9)));
+  expect(JSON.stringify(await database.db.execute(sql`EXPLAIN ${routed.getSQL()}`))).toContain(
+    'Task Count: 1"',
+  );
+  expect(await routed).toEqual([{ n: 10_009, ...rest }]);
+  // Citus takes a subquery on the row only in a statement for one shard.
+  await expect(update(eq(f.n, 10))).rejects.toMatchObject({ cause: { code: '0A000' } });
+  expect(await update(and(eq(docs.tenant, 2), eq(f.n, 10)))).toEqual([{ n: 10_010, ...rest }]);
+  const deleted = database.db.delete(docs).where(and(filterOf(view), eq(f.n, 11)));
+  expect(await deleted.returning({ note: f.note })).toEqual([{ note: 'note 11' }]);
+  const marked = database.db
+    .select({ id: docs.id })
+    .from(docs)
+    .where(and(has(f.tags, 'a'), has(f.labels, 'b')));
+  expect(await marked.orderBy(docs.id)).toEqual([{ id: 9 }, { id: 10 }]);
+});
+
+test('check finds the values that cannot be read', async () => {
+  const database = await docsDatabase();
+  await database.create(orderSchema);
+  const problems = await checkJsonView(database.db, 'v');
+  expect(problems.map(({ path, value }) => [path, value])).toEqual(Array(8).fill(['n', 'x']));
+});
+
+test.each([false, true])(
+  'live storage is refused before any change, with concurrently: %s',
+  async (concurrently) => {
+    const database = await docsDatabase();
+    await database.create(orderSchema);
+    const before = await catalogOf(database);
+    await expect(
+      database.create(orderSchema, { storage: 'live' }, { replace: true, concurrently }),
+    ).rejects.toThrow(/Citus.*storage: 'view' or 'materialized'/);
+    expect(await catalogOf(database)).toEqual(before);
+  },
+);
+
+test("live storage works on a table that is the coordinator's own", async () => {
+  const database = await docsDatabase(false);
+  await database.create(orderSchema, { storage: 'live' });
+  await database.query(`UPDATE docs SET data = '{"n": -1}' WHERE id = 9`);
+  expect(await database.column('SELECT docs_id FROM v WHERE "data.n" = -1')).toEqual([9]);
+});
+
+test.each([false, true])(
+  'a string that repeats and a composite index are served, with concurrently: %s',
+  async (concurrently) => {
+    const database = await docsDatabase();
+    await database.query(
+      `UPDATE docs SET data = jsonb_set(data, '{note}', ('"' || (id % 3)::text || '"')::jsonb)`,
+    );
+    const indexes = ['note', { on: [docs.tenant, 'n'], unique: true }];
+    await database.create(object({ n: int, note: str }), { indexes }, { concurrently });
+    expect(await explain(database, `SELECT * FROM v WHERE "data.note" = '1'`)).toContain(
+      'jsonalchemy_common_',
+    );
+    await expect(
+      database.query(`INSERT INTO docs VALUES (1, -1, 1, '{"n": "9"}')`),
+    ).rejects.toMatchObject({ code: '23505' });
+    await dropJsonView(database.db, 'v');
+  },
+);

@@ -1,0 +1,56 @@
+// What push and `status` warn of, and that the fix they name ends it.
+
+import { expect, test } from 'vitest';
+import { formsTable, succeed, viewSource } from '../support/app.js';
+import { int, object, testApp } from '../support/fixtures.js';
+import { columns, series } from '../support/live.js';
+import { explain } from '../support/plans.js';
+
+const viewIn = (storage) =>
+  viewSource('v', object({ n: int }), `where: eq(t.forms.typeId, 1), storage: '${storage}'`);
+
+async function adviceOf(app, kind) {
+  const { findings } = JSON.parse((await succeed(app.cli(['status', '--json']))).stdout);
+  return findings.filter((it) => it.kind === kind).map(({ message, fix }) => `${message} ${fix}`);
+}
+
+test('indexes that row-level security keeps from being used', async () => {
+  const { app, database } = await testApp();
+  const reader = await database.createRole();
+  app.setTables(
+    formsTable().replace(
+      '...formsIndexes(t)',
+      () => "...formsIndexes(t), pgPolicy('most', { using: sql`id > 10` })",
+    ),
+  );
+  const warning = /indexes of "v" will not be used.*storage: 'live'/s;
+  expect((await app.setViews(viewIn('view')).deploy()).output).toMatch(warning);
+  expect(await adviceOf(app, 'row-security')).toEqual([expect.stringMatching(warning)]);
+  // Some versions of drizzle-kit push a new policy without its condition.
+  const setPolicy = 'ALTER POLICY most ON forms USING (id > 10)';
+  await database.query(
+    `${setPolicy}; INSERT INTO ${columns} ${series(1, 6000)}; ANALYZE; GRANT SELECT ON forms, v TO ${reader.name}`,
+  );
+  const lookup = 'SELECT * FROM v WHERE "data.n" = 500';
+  expect(await explain(reader, lookup)).not.toMatch(/Index Cond: .*data/);
+
+  expect((await app.setViews(viewIn('live')).deploy()).output).not.toMatch(warning);
+  expect(await adviceOf(app, 'row-security')).toEqual([]);
+  await database.query(setPolicy);
+  expect(await explain(reader, lookup)).toMatch(/Index Cond: .*data/);
+  expect(await reader.query('SELECT FROM v')).toHaveLength(2995);
+});
+
+test('a publication that takes in live tables', async () => {
+  const { app, database } = await testApp();
+  await database.query('CREATE PUBLICATION everything FOR ALL TABLES');
+  const warning = /publication "everything".*FOR TABLES IN SCHEMA public/s;
+  expect((await app.setViews(viewIn('view')).deploy()).output).not.toMatch(warning);
+  expect(await database.column('SELECT tablename FROM pg_publication_tables')).toEqual(['forms']);
+  expect((await app.setViews(viewIn('live')).deploy()).output).toMatch(warning);
+  expect(await adviceOf(app, 'publication')).toEqual([expect.stringMatching(warning)]);
+  await database.query(
+    'DROP PUBLICATION everything; CREATE PUBLICATION everything FOR TABLES IN SCHEMA public',
+  );
+  expect(await adviceOf(app, 'publication')).toEqual([]);
+});

@@ -1,0 +1,162 @@
+import { expect, test } from 'vitest';
+import { inferSchema } from '../../src/index.js';
+import { succeed, viewSource } from '../support/app.js';
+import { formatted, formsDatabase, int, offlineApp, str } from '../support/fixtures.js';
+
+const uuid = '2eb8aa08-aa98-11ea-b4aa-73b441d16380';
+
+test.each([
+  [[1, 2], int],
+  [[1, 2.5], { type: 'number' }],
+  [[1, 2 ** 60], { ...int, format: 'int64' }],
+  [[1, null], { type: ['integer', 'null'] }],
+  [[1, 'a'], { type: ['integer', 'string'] }],
+  [[null], {}],
+  [[uuid], formatted('uuid')],
+  [['2024-02-29'], formatted('date')],
+  [['2023-02-29'], str],
+  [['20240229', '1600000000000'], str],
+  [['2024-02-29T10:00:00Z', '2024-02-29', new Date(0)], formatted('date-time')],
+  [['2024-02-29 10:00:00'], formatted('date-time-no-tz')],
+  [['2024-02-29', 'soon'], str],
+  [[[], [1]], { type: 'array', items: int }],
+  [[{ a: 1 }, { a: 1, b: 1 }], { type: 'object', properties: { a: int, b: int }, required: ['a'] }],
+  [[{ 1: 1, 2: 1 }, { 30: 1 }], { type: 'object', additionalProperties: int }],
+  [
+    Array.from({ length: 5000 }, (_, at) => ({ [`user${at}`]: at })),
+    { type: 'object', additionalProperties: int },
+  ],
+])('infers case %#', (values, expected) => {
+  expect(inferSchema(values.map((v) => ({ v }))).properties.v).toEqual(expected);
+});
+
+test('no documents are an error', () => {
+  for (const given of [[], 'text', { a: 1 }])
+    expect(() => inferSchema(given)).toThrow('at least one document');
+});
+
+const documents = [
+  { kind: 'é', n: 1 },
+  { kind: 'É', n: 2, at: '2024-01-01' },
+];
+const jsonLines = documents.map((it) => JSON.stringify(it)).join('\n');
+
+test('files give the same schema however they were saved', async () => {
+  const files = {
+    'windows.jsonl': `\ufeff${jsonLines.replaceAll('\n', '\r\n\r\n')}\r\n`,
+    'lines.json': Buffer.from(`\ufeff${jsonLines}`, 'utf16le'),
+    'noted.jsonl': jsonLines.replace('\n', '\n// a note\n'),
+    'jq.json': documents.map((it) => JSON.stringify(it, null, 2)).join('\n'),
+    'jq.jsonl': documents
+      .map((it) => JSON.stringify(it, null, '\t'))
+      .join('\r\n/* "a\n} note */\r\n'),
+    'joined.json': documents.map((it) => JSON.stringify(it)).join(''),
+    'one-line.json': JSON.stringify(documents),
+    'edited.json': `// samples\n${JSON.stringify(documents, null, 2).replace(/\n]$/, ',\n]')}`,
+  };
+  const app = offlineApp().write(files);
+  for (const name of Object.keys(files)) {
+    expect(JSON.parse((await succeed(app.cli(['infer', name]))).stdout), name).toEqual(
+      inferSchema(documents),
+    );
+  }
+});
+
+test('a mistake gets its place and fix, and nothing is overwritten', async () => {
+  const app = offlineApp().write({
+    'bad.jsonl': `${jsonLines}\n{"n": }`,
+    'old.jsonl': Buffer.from(`{}\n{}\n${jsonLines}`, 'latin1'),
+    'cut.jsonl': `{}\n{"n": 1\n${jsonLines}`,
+    'good.jsonl': jsonLines,
+    'mine.json': '{}',
+  });
+  for (const [args, message] of [
+    [['bad.jsonl'], 'bad.jsonl:3:7: not valid JSON'],
+    [['cut.jsonl'], 'cut.jsonl:2:8: not valid JSON'],
+    [['old.jsonl'], 'old.jsonl:3: this is not UTF-8'],
+    [['missing.jsonl'], 'missing.jsonl: cannot be read'],
+    [['good.jsonl', '--out', 'mine.json'], 'Add --force'],
+    [[], 'Give either --table'],
+  ]) {
+    const { code, output } = await app.cli(['infer', ...args]).done;
+    expect([code, output]).toEqual([2, expect.stringContaining(message)]);
+    expect(output).not.toContain('    at ');
+  }
+  expect(app.read('mine.json')).toBe('{}');
+});
+
+test('--by writes a file for each value, even where names would clash', async () => {
+  const app = offlineApp().write({ 'a.jsonl': `${jsonLines}\n{"kind": "../up"}\n{}` });
+  const { stdout, output } = await succeed(
+    app.cli(['infer', 'a.jsonl', '--by=kind', '--out=schemas', '--json']),
+  );
+  const { files } = JSON.parse(stdout);
+  expect(new Set(files.map(({ path }) => path.toLowerCase())).size).toBe(3);
+  expect(files[0]).toEqual({ path: 'schemas/_up.schema.json', documents: 1, value: '../up' });
+  expect(JSON.parse(app.read(files[1].path))).toEqual(inferSchema([documents[1]]));
+  expect(output).toContain('left out for lack of "kind": 1 document');
+});
+
+test('a table is sampled by filter, size and group, and cannot be changed', async () => {
+  const database = await formsDatabase();
+  await database.query(
+    `INSERT INTO forms SELECT n, n % 3, jsonb_build_object('p' || n % 3, n) FROM generate_series(1, 300) n`,
+  );
+  const app = offlineApp('stable', database.url);
+  const infer = async (...args) =>
+    JSON.parse((await succeed(app.cli(['infer', '--table=forms', ...args]))).stdout);
+  expect((await infer('--where=type_id = 1')).properties).toEqual({ p1: int });
+  const { files } = await infer('--by=type_id', '--sample=7', '--out=s', '--json');
+  expect(files.map(({ value, documents: count }) => [value, count])).toEqual([
+    ['0', 7],
+    ['1', 7],
+    ['2', 7],
+  ]);
+  expect(JSON.parse(app.read('s/2.schema.json')).required).toEqual(['p2']);
+  for (const [argument, message] of [
+    ['--table=form', 'Did you mean "forms"?'],
+    ['--column=id', 'JSON column of "forms": data'],
+    ['--by=typeId', 'Did you mean "type_id"?'],
+    ['--where=id < 0', 'No document'],
+    ["--where=nextval('forms_id_seq') > 0", 'read-only transaction'],
+  ]) {
+    expect(await app.cli(['infer', '--table=forms', argument]).done).toMatchObject({
+      code: 2,
+      output: expect.stringContaining(message),
+    });
+  }
+});
+
+test('a whole number that was written as a float is a number, in files and in tables', async () => {
+  const text = '{"price": 10.0, "large": 1.0E3, "n": 10, "note": "1.0", "kind": 1.0}';
+  const database = await formsDatabase();
+  await database.insert(text.replace('1.0E3', '12.00'));
+  const app = offlineApp('stable', database.url).write({
+    'a.jsonl': `${text}\n${text}`,
+    'b.json': `[${text},]`,
+  });
+  for (const source of ['a.jsonl', 'b.json', '--table=forms']) {
+    expect(JSON.parse((await succeed(app.cli(['infer', source]))).stdout).properties).toMatchObject(
+      { price: { type: 'number' }, large: { type: 'number' }, n: int, note: str },
+    );
+  }
+  expect(
+    Object.keys(JSON.parse((await succeed(app.cli(['infer', 'a.jsonl', '--by=kind']))).stdout)),
+  ).toEqual(['1']);
+});
+
+test('numbers that look like times get the line that reads them', async () => {
+  const stored = [
+    { repo: { pushed: 1557000000 }, seen: [1600000000123], userId: 1557000000, n: 5 },
+    { repo: { pushed: '2019-05-04T20:00:00Z' } },
+  ];
+  const app = offlineApp().write({ 'a.json': stored });
+  const { output } = await succeed(app.cli(['infer', 'a.json', '--out=s.json']));
+  const [line] = /columns: .*/.exec(output);
+  expect(line).toBe(
+    "columns: { 'repo.pushed': { type: 'epoch-seconds' }, seen: { type: 'epoch-ms' } }",
+  );
+  expect((await app.setViews(viewSource('v', './s.json', line)).codegen()).output).not.toContain(
+    'notice',
+  );
+});

@@ -1,0 +1,101 @@
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { expect, test } from 'vitest';
+import { offlineApp, testApp } from '../support/fixtures.js';
+import { root } from '../support/lines.js';
+import { blocksOf, follow } from '../support/pages.js';
+
+const pages = [
+  'README.md',
+  ...readdirSync(join(root, 'docs'))
+    .filter((it) => it.endsWith('.md'))
+    .map((it) => `docs/${it}`),
+];
+const read = (path) => readFileSync(join(root, path), 'utf8');
+
+test('the tutorial works as written', async () => {
+  const { app, database } = await testApp();
+  const scripts = {
+    jsonalchemy: app.cliScript,
+    'drizzle-kit': app.kitScript,
+    tsx: join(root, 'node_modules/.bin/tsx'),
+  };
+  app.write({ 'db/tables.ts': '' });
+  await follow('docs/tutorial.md', {
+    write: (file, code) => app.write({ [file]: code }),
+    npx: ([command, ...args]) => app.node(scripts[command], args, { DATABASE_URL: database.url }),
+    query: database.query,
+  });
+  await app.typecheck();
+});
+
+/** What the examples take for granted. */
+const globals = {
+  'drizzle-jsonalchemy':
+    'checkJsonView createJsonView defineConfig dropJsonView inferSchema jsonView listJsonViews loadJsonView refreshJsonView',
+  'drizzle-jsonalchemy/kit': 'pushSchemaWithJsonViews withJsonViews',
+  'drizzle-jsonalchemy/query': 'append fieldsOf filterOf has increment merge patch remove',
+  'drizzle-orm': 'and eq gt sql',
+  'drizzle-orm/pg-core': 'integer jsonb pgTable',
+  './src/db/tables.js': 'forms',
+  './src/db/generated/views.js': 'myView listView listViewFoo orders',
+  './src/db/generated/documents.js': 'validateMyView',
+};
+
+test("the examples in the manual and in the API's comments compile", async () => {
+  const app = offlineApp().write({ 'db/tables.ts': '' });
+  for (const { file, code } of blocksOf('README.md')) if (file) app.write({ [file]: code });
+  const listView = `jsonView('list_view', { column: forms.data, schema: ${blocksOf('docs/arrays.md')[0].code} }),`;
+  const [orders] = /jsonView\('orders'.*?^}\)/ms.exec(read('docs/queries.md'));
+  await app
+    .write({
+      'jsonalchemy.config.ts': app
+        .read('jsonalchemy.config.ts')
+        .replace('views: [', `$&${listView}${orders},`),
+    })
+    .codegen();
+
+  const sources = readdirSync(join(root, 'src'), { recursive: true }).filter((it) =>
+    it.endsWith('.ts'),
+  );
+  const inComments = sources
+    .flatMap((it) => [...read(`src/${it}`).matchAll(/@example\n(.*?)\*\//gs)])
+    .map(([, code]) => code.replace(/^ \*/gm, ''));
+  // test/query compiles and runs that page on both Drizzle lines.
+  const inPages = pages
+    .filter((it) => it !== 'docs/queries.md')
+    .flatMap(blocksOf)
+    .flatMap(({ language, file, code }) => (language === 'ts' && !file ? code : []));
+  expect([inComments.length, inPages.length].map((count) => count > 8)).toEqual([true, true]);
+  const declarations = Object.entries(globals).flatMap(([from, names]) =>
+    names.split(' ').map((name) => `declare const ${name}: typeof import('${from}').${name};`),
+  );
+  app.write({
+    'globals.d.ts': `${declarations.join('\n')}
+      declare const db: import('drizzle-orm/postgres-js').PostgresJsDatabase, pushSchema: typeof import('drizzle-kit/api').pushSchema;
+      declare const schema: object, body: unknown, tenantId: number, config: import('drizzle-jsonalchemy').JsonAlchemyConfig;`,
+    ...Object.fromEntries(
+      [...inPages, ...inComments].map((code, at) => [`example${at}.ts`, `${code}\nexport {};`]),
+    ),
+  });
+  expect((await app.typecheck()).output).toBe('');
+});
+
+test('every link in the manual leads somewhere', () => {
+  const anchorsOf = (path) =>
+    [...read(path).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replaceAll(' ', '-'),
+    );
+  const broken = pages.flatMap((page) =>
+    [...read(page).matchAll(/\]\((?!http)([^)#]*)#?([^)]*)\)/g)].flatMap(([link, file, anchor]) => {
+      const path = file ? join(dirname(page), file) : page;
+      return existsSync(join(root, path)) && (!anchor || anchorsOf(path).includes(anchor))
+        ? []
+        : `${page}: ${link}`;
+    }),
+  );
+  expect(broken).toEqual([]);
+});

@@ -1,0 +1,117 @@
+import { randomBytes } from 'node:crypto';
+import { describe, expect, test } from 'vitest';
+import { findViews } from '../../src/changes/records.js';
+import { findSlowIndexes, rebuildIndex } from '../../src/changes/reindex.js';
+import { dropJsonView, inferSchema, refreshJsonView } from '../../src/index.js';
+import { identitiesOf, until } from '../support/database.js';
+import { formsDatabase, int, object, planOf, str } from '../support/fixtures.js';
+import { explain } from '../support/plans.js';
+
+const odd = `it's; --,, "100%" $$ \\`;
+const schema = object({ status: str, name: str });
+
+/** Most rows are done, fifty are odd, and a few have a value of their own. */
+const fill = (database) =>
+  database.query(
+    `INSERT INTO forms (type_id, data) SELECT 1, jsonb_build_object('name', 'n' || n,
+      'status', CASE WHEN n <= 5 THEN 'rare' || n WHEN n % 100 = 0 THEN $1 ELSE 'done' END) FROM generate_series(1, 5000) n`,
+    [odd],
+  );
+const companions = ({ column }) =>
+  column("SELECT indexdef FROM pg_indexes WHERE indexname ~ '^jsonalchemy_(common|building)'");
+
+async function expectSplit(database) {
+  await database.query('ANALYZE');
+  expect(await companions(database)).toEqual([
+    expect.stringMatching(/USING btree.*status.* = ANY.*done/),
+  ]);
+  const lookup = (value) => `SELECT forms_id FROM v WHERE "data.status" = $v$${value}$v$`;
+  expect(await explain(database, lookup('rare2'))).toMatch(/Index Scan (using|on) \w*status/);
+  expect(await explain(database, lookup(odd))).toMatch(/Index Scan (using|on) jsonalchemy_common/);
+  expect(await database.column(lookup(odd))).toHaveLength(50);
+  expect(await findSlowIndexes(database.db, (await findViews(database.db))[0])).toEqual([]);
+}
+
+describe.each(['view', 'materialized', 'live'])('in %s storage', (storage) => {
+  test.each([false, true])(
+    'common values are kept out of a hash index; concurrently: %s',
+    async (concurrently) => {
+      const database = await formsDatabase();
+      await fill(database);
+      await database.create('v', schema, { storage }, { concurrently });
+      await expectSplit(database);
+      const long = randomBytes(48_000).toString('hex');
+      await database.insert({ status: long });
+      await refreshJsonView(database.db, 'v');
+      expect(await database.column('SELECT "data.status" FROM v WHERE forms_id = 5001')).toEqual([
+        long,
+      ]);
+
+      const before = await identitiesOf(database);
+      await database.create('v', schema, { storage }, { replace: true });
+      expect(await identitiesOf(database)).toEqual(before);
+      await database.create(
+        'v',
+        object({ ...schema.properties, n: int }),
+        { storage },
+        { replace: true, concurrently },
+      );
+      await expectSplit(database);
+      await database.create(
+        'v',
+        schema,
+        { storage },
+        { replace: true, concurrently, dropExistingIndexes: true },
+      );
+      await expectSplit(database);
+      await dropJsonView(database.db, 'v');
+      expect(await companions(database)).toEqual([]);
+    },
+  );
+
+  test('an index that began empty is mended while writes go on', async () => {
+    const database = await formsDatabase();
+    await database.create('v', schema, { storage });
+    await fill(database);
+    await refreshJsonView(database.db, 'v');
+    const [view] = await findViews(database.db);
+    const slow = await findSlowIndexes(database.db, view);
+    expect(slow.map(({ common }) => common)).toEqual([['done', odd]]);
+
+    // An open transaction holds the rebuild up, and writers must not queue behind it.
+    const holder = database.connect({ max: 1 });
+    await holder.query('BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT FROM v');
+    const rebuilding = rebuildIndex(database.db, view, slow[0]);
+    const isWaiting =
+      "SELECT 1 FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'";
+    await until(async () => (await database.column(isWaiting)).length > 0);
+    await database
+      .connect({ connection: { lock_timeout: 1 } })
+      .query("INSERT INTO forms (type_id, data) VALUES (1, '{}')");
+    await holder.query('COMMIT');
+    await rebuilding;
+    await expectSplit(database);
+
+    const before = await identitiesOf(database);
+    await database.create('v', schema, { storage }, { replace: true });
+    expect(await identitiesOf(database)).toEqual(before);
+    await dropJsonView(database.db, 'v');
+    expect(await companions(database)).toEqual([]);
+  });
+});
+
+test('infer marks short strings that repeat, and they get a B-tree', () => {
+  const documents = Array.from({ length: 30 }, (_, n) => ({
+    kind: `k${n % 3}`,
+    name: `n${n}`,
+    text: 'x'.repeat(200),
+  }));
+  const inferred = inferSchema(documents);
+  expect(inferred.properties).toEqual({
+    kind: { type: 'string', 'x-short': true },
+    name: str,
+    text: str,
+  });
+  const indexes = planOf(inferred).plan.relations[0].columns.flatMap(({ index }) => index ?? []);
+  expect(indexes).toEqual(['btree', 'hash', 'hash']);
+});
