@@ -9,6 +9,7 @@ import {
   qualified,
   regclassLiteral,
   regclassText,
+  unsplittableJson,
 } from '../postgres/quote.js';
 import { nameOf } from '../postgres/routine.js';
 import { copyIndexes, createIndex, typesRead } from '../sql/indexes.js';
@@ -89,8 +90,7 @@ export function liveRecipe(plan: ViewPlan, owner: string): string {
     })),
     tables,
   };
-  // Migration tools split at these, and a column's name may have them.
-  return JSON.stringify(recipe, null, 2).replaceAll(';', '\\u003b').replaceAll('--', '-\\u002d');
+  return unsplittableJson(recipe, 2);
 }
 
 /** The query of the view in front of a live table. Its subquery keeps it from being written to. */

@@ -9,6 +9,7 @@
 
 import { columnTypes, currentNameOf } from '../column-types/index.js';
 import { JsonAlchemyError } from '../errors.js';
+import { unsplittableJson as json } from '../postgres/quote.js';
 import type { Json } from '../schema/json.js';
 import type { SchemaNode } from '../schema/node.js';
 import { serializeSchema } from '../schema/serialize.js';
@@ -192,14 +193,6 @@ function impliedRelation(
   return { schema: table.schema, arrays, storage: 'view', columns, rowKey };
 }
 
-/** Migration tools split at `;` and `--`, even inside a string. */
-function json(value: unknown): string {
-  return JSON.stringify(value).replace(
-    /[;\u2028\u2029]|(?<=-)-/g,
-    (it) => `\\u${it.charCodeAt(0).toString(16).padStart(4, '0')}`,
-  );
-}
-
 /** As SQL where that says it all, and else as JSON. */
 function filterLine(filter: Filter | undefined, table: TableInfo): string[] {
   if (!filter) return [];
@@ -239,7 +232,7 @@ export function writeRecord({ plan, schema }: ViewRecord): string {
       const columns = relation.columns.map((it) =>
         columnLine(it, { table, document, arrays: relation.arrays }),
       );
-      return wrapped([`view ${json(head)}`, ...columns.map(json)]);
+      return wrapped([`view ${json(head)}`, ...columns.map((it) => json(it))]);
     }),
     `schema ${json(schema)}`,
   ].join('\n');

@@ -46,6 +46,12 @@ export function dollarQuoted(text: string, word = ''): string {
   return tag + text + tag;
 }
 
+/** JSON with no `;` or `--`, where migration tools split a file even inside a string. */
+export function unsplittableJson(value: unknown, indent?: number): string {
+  const text = JSON.stringify(value, null, indent);
+  return text.replace(/[;\u2028\u2029]|(?<=-)-/g, (it) => `\\u${hex(it)}`);
+}
+
 export function doBlock(body: string): string {
   return `DO ${dollarQuoted(` ${body} `)}`;
 }
