@@ -78,7 +78,7 @@ export async function generate(project: Project): Promise<Generated> {
     files,
     notices: [
       ...notices,
-      ...doubtNotices(project.views),
+      ...doubtNotices(project),
       ...equalityOnlyNotices(project.views, (relation, column) =>
         (generated.get(relation.name) ?? []).some(({ name }) => name === column.name),
       ),

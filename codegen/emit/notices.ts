@@ -1,8 +1,11 @@
-import type { TypeOption } from '../../src/column-types/index.js';
+import { columnTypes, type TypeOption } from '../../src/column-types/index.js';
 import { anyDoubtAbout, type Doubt } from '../../src/plan/doubts.js';
 import type { ColumnPlan, RelationPlan } from '../../src/plan/model.js';
 import type { PlannedView } from '../../src/plan/plan.js';
+import type { Reading } from '../../src/plan/reading.js';
 import { quoted } from '../../src/text.js';
+import { dependencyVersion } from '../load/packages.js';
+import type { Project } from '../load/project.js';
 
 const mostNamed = 3;
 
@@ -41,12 +44,23 @@ function noticeOf(
   );
 }
 
+/** The driver loses the difference before a decoder sees the array. */
+function lostNullDoubt({ type, isList }: Reading): Doubt | undefined {
+  if (!isList || !type || !['text', 'boolean'].includes(columnTypes[type].sqlType))
+    return undefined;
+  const problem =
+    "are arrays in which postgres.js 3 gives a null or unreadable element as 'NULL' or false. " +
+    'postgres 4 reads them right, and so does any version as jsonb';
+  return { problem, type: 'jsonb' };
+}
+
 /** A notice for each kind of doubt, however many views and properties have it. */
-export function doubtNotices(views: readonly PlannedView[]): string[] {
+export function doubtNotices({ views, folder }: Project): string[] {
+  const losesNulls = dependencyVersion('postgres', folder)?.startsWith('3.');
   const kinds = new Map<string, { doubt: Doubt; paths: Map<string, string[]> }>();
   for (const { plan, fields } of views) {
     for (const field of fields) {
-      const doubt = anyDoubtAbout(field);
+      const doubt = anyDoubtAbout(field) ?? (losesNulls && lostNullDoubt(field.reading));
       if (!doubt) continue;
       const kind = kinds.get(doubt.problem) ?? { doubt, paths: new Map<string, string[]>() };
       kind.paths.set(plan.name, [...(kind.paths.get(plan.name) ?? []), field.path.join('.')]);

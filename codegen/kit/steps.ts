@@ -1,11 +1,11 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
-import { dirname, join, resolve } from 'node:path';
+import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { JsonAlchemyError } from '../../src/errors.js';
 import type { Credentials } from '../load/connect.js';
+import { findManifest } from '../load/packages.js';
 import { credentialsVariable, type Request } from './protocol.js';
 
 /** Inside the project where it can be, so that kit's loader finds the project's tsconfig paths. */
@@ -61,8 +61,7 @@ export function runKit(args: readonly string[], script = process.argv[1] as stri
 
 /** The script of the app's drizzle-kit, for a command of ours that is not run by it. */
 export function locateKit(): string {
-  const folders = createRequire(resolve('package.json')).resolve.paths('drizzle-kit') ?? [];
-  const manifest = folders.map((it) => join(it, 'drizzle-kit', 'package.json')).find(existsSync);
+  const manifest = findManifest('drizzle-kit', process.cwd());
   if (!manifest) throw new JsonAlchemyError('drizzle-kit is not installed here. Install it.');
   return join(dirname(manifest), JSON.parse(readFileSync(manifest, 'utf8')).bin['drizzle-kit']);
 }

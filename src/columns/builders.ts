@@ -75,6 +75,17 @@ export function jsonValue<T = unknown>(name: string): Builder<T> {
   return adapted(jsonb(name), (column) => ('codec' in column ? {} : jsonOnStable));
 }
 
+/**
+ * postgres.js 3 splits only at commas, and parses a NULL element as if it were the word. No reader gives
+ * NaN, so that can be undone, except in text and in booleans, where it gives `false`.
+ */
+function mendParsedArray(elements: unknown[], sqlType: string, separator: string): unknown[] {
+  if (sqlType === 'text') return elements;
+  return elements
+    .flatMap((it) => (typeof it === 'string' ? it.split(separator) : [it]))
+    .map((it) => (it === 'NULL' || Number.isNaN(it) ? null : it));
+}
+
 /** A Postgres array whose elements may be NULL. Drizzle 0.45's turns a NULL number into 0. */
 export function listOf<TType extends ColumnTypeName | FormerTypeName>(
   name: string,
@@ -85,10 +96,10 @@ export function listOf<TType extends ColumnTypeName | FormerTypeName>(
   const define = customType<{ data: unknown[]; driverData: unknown }>({
     dataType: () => `${sqlType}[]`,
     fromDriver: (value) =>
-      Array.from(
-        typeof value === 'string' ? parseArrayText(value, separator) : (value as unknown[]),
-        (element) => (element === null ? null : codec.decode(element)),
-      ),
+      (typeof value === 'string'
+        ? parseArrayText(value, separator)
+        : mendParsedArray(Array.from(value as unknown[]), sqlType, separator)
+      ).map((element) => (element === null ? null : codec.decode(element))),
     toDriver: (list) =>
       printArrayText(
         list.map((element) => (element === null ? null : codec.encode(element))),

@@ -27,18 +27,20 @@ const values = {
 };
 const jsonValues = [5, '5', 'text', true, [1, 'a'], { a: { b: null } }];
 
-function columnsWith(hasPostgis) {
+function columnsWith(driver) {
+  // That driver cannot tell a NULL element from 'NULL' or false. Codegen advises jsonb.
+  const losesNull = (type) => driver === 'postgres-js 3' && ['text', 'boolean'].includes(type);
   const typed = Object.entries(values).flatMap(([type, [stored, read]], at) =>
-    type === 'geopoint' && !hasPostgis
+    type === 'geopoint' && driver === 'pglite'
       ? []
       : [
           { key: `one${at}`, type, schema: {}, stored, read },
           {
             key: `list${at}`,
-            type,
+            type: losesNull(type) ? 'jsonb' : type,
             schema: arrayOf({}),
-            stored: [stored, null],
-            read: [read, null],
+            stored: [stored, null, stored],
+            read: losesNull(type) ? [stored, null, stored] : [read, null, read],
           },
         ],
   );
@@ -68,14 +70,17 @@ const relations = `const relations = orm.defineRelations({ forms: t.forms, v: v.
 
 test.each(
   ['stable', 'next'].flatMap((line) =>
-    ['postgres-js', 'node-postgres', 'pglite', 'bun-sql'].map((driver) => [line, driver]),
+    ['postgres-js', 'postgres-js 3', 'node-postgres', 'pglite', 'bun-sql'].map((driver) => [
+      line,
+      driver,
+    ]),
   ),
 )(
   'on Drizzle %s with %s, each type is selected, filtered and nested whole',
   async (line, driver) => {
     const isPglite = driver === 'pglite';
     const { app } = await testApp(line);
-    const columns = columnsWith(!isPglite);
+    const columns = columnsWith(driver);
     const by = (field) => Object.fromEntries(columns.map((it) => [it.key, it[field]]));
     const options = {
       columns: Object.fromEntries(columns.map(({ key, type }) => [key, { type }])),

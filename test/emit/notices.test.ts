@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { formsTable, succeed, viewSource } from '../support/app.js';
-import { formatted, int, object, offlineApp, str } from '../support/fixtures.js';
+import { arrayOf, formatted, int, object, offlineApp, str } from '../support/fixtures.js';
 
 const doubtful = {
   id: formatted('int64'),
@@ -44,6 +44,28 @@ test('each kind of doubt gets one notice, whose line ends it', async () => {
     `defaults: { formats: { ${formats} } }`,
   );
   expect((await app.codegen()).output).not.toContain('notice');
+});
+
+test('an app on postgres.js 3 is told of the arrays whose nulls that driver loses', async () => {
+  const schema = object({
+    tags: arrayOf(str),
+    flags: arrayOf({ type: 'boolean' }),
+    ns: arrayOf(int),
+  });
+  const app = offlineApp().setViews(viewSource('v', schema, 'indexes: false'));
+  const noticeWith = async (version, dependencies) => {
+    app.write({
+      'package.json': { type: 'module', dependencies },
+      'node_modules/postgres/package.json': { version },
+    });
+    return (await app.codegen()).output.match(/postgres\.js 3.*(columns: .*?)$/ms)?.[1];
+  };
+  expect(await noticeWith('4.3.0', { postgres: '4' })).toBeUndefined();
+  expect(await noticeWith('3.4.11', { pg: '8' })).toBeUndefined();
+  const line = await noticeWith('3.4.11', { postgres: '3' });
+  expect(line).toBe("columns: { tags: { type: 'jsonb' }, flags: { type: 'jsonb' } }");
+  app.setViews(viewSource('v', schema, `indexes: false, ${line}`));
+  expect(await noticeWith('3.4.11', { postgres: '3' })).toBeUndefined();
 });
 
 test('init writes defaults that type those formats and carry no other column', async () => {

@@ -152,15 +152,19 @@ export class App {
 
   /** Runs `body` in the app, with `db`, `orm`, `t`, `v` and `lib`, and returns what it returns. */
   async evaluate(body, { driver = 'postgres-js', url = this.url, options = '', setup = '' } = {}) {
+    const isPostgres3 = driver === 'postgres-js 3';
+    const connection = isPostgres3
+      ? `client: (await import('postgres-3')).default(${JSON.stringify(url)})`
+      : `connection: ${JSON.stringify(url)} || undefined`;
     this.write({
       'script.ts': `import { writeFileSync } from 'node:fs';
         import * as lib from 'drizzle-jsonalchemy';
         import * as orm from 'drizzle-orm';
-        import { drizzle } from 'drizzle-orm/${driver}';
+        import { drizzle } from 'drizzle-orm/${isPostgres3 ? 'postgres-js' : driver}';
         import * as t from './db/tables.js';
         import * as v from './db/generated/views.js';
         ${setup}
-        const db = drizzle({ connection: ${JSON.stringify(url)} || undefined, ${options} });
+        const db = drizzle({ ${connection}, ${options} });
         function tagged(key, it) {
           return this[key] instanceof Date ? { $date: it } : typeof it === 'bigint' ? { $bigint: String(it) } : it;
         }

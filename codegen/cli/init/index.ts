@@ -1,4 +1,4 @@
-import { existsSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
 import { JsonAlchemyError } from '../../../src/errors.js';
 import { dialectFor } from '../../../src/plan/table.js';
@@ -10,6 +10,7 @@ import { findConfig, findSchemaFiles, loadKitConfig, locateKitConfig } from '../
 import { loadEnvFile } from '../../load/env.js';
 import { readIfPresent, shown } from '../../load/generated-files.js';
 import { ProjectModules } from '../../load/modules.js';
+import { packageOf } from '../../load/packages.js';
 import { inferCommand } from '../../load/typed-columns.js';
 import { print } from '../../output.js';
 import { printable } from '../report.js';
@@ -34,11 +35,6 @@ function enterKitFolder(patterns: readonly string[], folder: string): string[] {
     loadEnvFile();
     return findSchemaFiles(patterns);
   }
-}
-
-function packageOf(folder: string): string {
-  const parent = dirname(folder);
-  return parent === folder || existsSync(join(folder, 'package.json')) ? folder : packageOf(parent);
 }
 
 export async function init(options: InitOptions): Promise<number> {
