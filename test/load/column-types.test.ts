@@ -130,6 +130,34 @@ test('unions, recursion, enums, tuples and inferred types', async () => {
   ]);
 });
 
+test('a mapped Date is a time, and what JSON.stringify leaves out is no column', async () => {
+  const app = offlineApp().write({
+    'types.ts': `type Deep<T> = { readonly [K in keyof T]?: Deep<T[K]> };
+      class Money { cents = 0; get label(): string { return ''; } add(): void {} }
+      class Moment extends Date {}
+      interface Named { get name(): string }
+      export type Doc = { frozen: Readonly<Date> | null; own: Moment; price: Money; named: Named; error: Pick<Error, 'message'> }
+        & Deep<{ at: Date; times: Date[]; seen: Map<string, number>; fee: Money }>;`,
+  });
+  await app.setTables(typedForms('T.Doc')).setViews(untyped('v')).codegen();
+  const columns = await app.evaluate(
+    'return Object.fromEntries(v.vColumns.map((it) => [it.path, it.sqlType]))',
+    { url: 'postgres://127.0.0.1:1/unused' },
+  );
+  const time = 'timestamp with time zone';
+  expect(columns).toEqual({
+    frozen: time,
+    own: time,
+    'price.cents': 'double precision',
+    'named.name': 'text',
+    'error.message': 'text',
+    at: time,
+    times: `${time}[]`,
+    seen: 'jsonb',
+    'fee.cents': 'double precision',
+  });
+});
+
 test('a type that is broken loses no column without a word', async () => {
   const app = offlineApp().setTables(typedForms('T.Doc')).setViews(untyped('v'));
   const codegenWith = (types) =>

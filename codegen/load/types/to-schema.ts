@@ -1,6 +1,7 @@
 // Describes a TypeScript type as the JSON Schema of what JSON.stringify makes of its values.
 
 import type {
+  Declaration,
   ObjectType,
   Program,
   Symbol as TsSymbol,
@@ -120,12 +121,40 @@ export class TypeReader {
     if (type.flags & (flags.Never | flags.VoidLike | flags.ESSymbolLike)) return { not: {} };
     if (!(type.flags & flags.Object)) return {};
     if (type.getCallSignatures().length > 0) return { not: {} };
-    const { name, declarations = [], flags: kind = 0 } = type.getSymbol() ?? {};
-    const isBuiltIn =
-      kind & this.#ts.SymbolFlags.Interface &&
-      declarations.some((it) => this.#program.isSourceFileDefaultLibrary(it.getSourceFile()));
-    if (!isBuiltIn || this.#checker.isArrayType(type)) return undefined;
-    return name === 'Date' ? { type: 'string', format: 'date-time' } : {};
+    return this.#checker.isArrayType(type) ? undefined : this.#builtIn(type);
+  }
+
+  /** A mapped type or a subclass has another name, and is known by where its members are declared. */
+  #builtIn(type: Type): JsonObject | undefined {
+    const { SymbolFlags, isInterfaceDeclaration, isMethodSignature } = this.#ts;
+    const inLibrary = (symbol: TsSymbol | undefined): Declaration | undefined =>
+      symbol?.declarations?.find((it) =>
+        this.#program.isSourceFileDefaultLibrary(it.getSourceFile()),
+      );
+    const owner = inLibrary(type.getProperty('toJSON'))?.parent;
+    if (owner && isInterfaceDeclaration(owner) && owner.name.text === 'Date')
+      return { type: 'string', format: 'date-time' };
+    const symbol = type.getSymbol();
+    if (symbol && symbol.flags & SymbolFlags.Interface && inLibrary(symbol)) return {};
+    const members = this.#isMapped(type) ? type.getProperties().map(inLibrary) : [];
+    return members.every(Boolean) && members.some((it) => it && isMethodSignature(it))
+      ? {}
+      : undefined;
+  }
+
+  #isMapped(type: Type): boolean {
+    return Boolean((type as ObjectType).objectFlags & this.#ts.ObjectFlags.Mapped);
+  }
+
+  /** JSON.stringify writes nothing from a prototype. Private members are not for readers. */
+  #isStored({ escapedName, declarations = [] }: TsSymbol): boolean {
+    const ts = this.#ts;
+    const isHidden = (it: Declaration): boolean =>
+      ts.isMethodDeclaration(it) ||
+      ts.isMethodSignature(it) ||
+      (ts.isAccessor(it) && ts.isClassLike(it.parent)) ||
+      Boolean(ts.getCombinedModifierFlags(it) & ts.ModifierFlags.NonPublicAccessibilityModifier);
+    return !/^__[@#]/.test(String(escapedName)) && !declarations.some(isHidden);
   }
 
   #body(type: Type, holder?: TsSymbol): JsonObject {
@@ -187,18 +216,13 @@ export class TypeReader {
   }
 
   #object(type: Type): JsonObject {
-    const { ObjectFlags, SymbolFlags, ModifierFlags, getCombinedModifierFlags } = this.#ts;
+    const { SymbolFlags } = this.#ts;
     const toJson = type.getProperty('toJSON');
     const [signature] = toJson ? this.#checker.getTypeOfSymbol(toJson).getCallSignatures() : [];
     if (signature) return this.#use(signature.getReturnType());
     this.soundness.assertWhole(type);
-    const symbols = type.getProperties().filter(({ escapedName, flags, valueDeclaration }) => {
-      const isPrivate =
-        valueDeclaration &&
-        getCombinedModifierFlags(valueDeclaration) & ModifierFlags.NonPublicAccessibilityModifier;
-      return !/^__[@#]/.test(String(escapedName)) && !(flags & SymbolFlags.Method) && !isPrivate;
-    });
-    if ((type as ObjectType).objectFlags & ObjectFlags.Mapped)
+    const symbols = type.getProperties().filter((it) => this.#isStored(it));
+    if (this.#isMapped(type))
       symbols.sort(
         (a, b) => byPlace(a.declarations?.[0], b.declarations?.[0]) || compareText(a.name, b.name),
       );
