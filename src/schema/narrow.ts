@@ -8,7 +8,7 @@ import type { Term } from './summary.js';
 export interface Pin {
   readonly steps: readonly string[];
   readonly text: string;
-  /** It holds of a table's column, which only has the property's name. Every member must then have a tag. */
+  /** It holds of a table's column with the property's name, so it rules out no member without a tag. */
   readonly isByName?: boolean;
 }
 
@@ -33,15 +33,15 @@ export function isRuledOut(root: SchemaNode, pin: Pin): boolean {
 export function narrow(root: SchemaNode, pin: Pin): SchemaNode {
   const summarizer = new Summarizer();
   const done = pin.steps.map(() => new Map<SchemaNode, SchemaNode>());
+  let isNarrower = false;
 
   function choose(branches: readonly SchemaNode[], depth: number): readonly SchemaNode[] {
     const verdicts = branches.map((it) => verdictOn(it, pin, depth, summarizer));
-    const isTold =
-      verdicts.includes('has it') &&
-      !(pin.isByName && verdicts.some((it) => !it.startsWith('has')));
-    return isTold
-      ? branches.filter((_, at) => /^(has|may have) it/.test(verdicts[at] as string))
-      : branches;
+    const isOut = (verdict: Verdict | undefined): boolean =>
+      verdict === 'has another' || (verdict === 'lacks the property' && !pin.isByName);
+    if (!verdicts.includes('has it') || !verdicts.some(isOut)) return branches;
+    isNarrower = true;
+    return branches.filter((_, at) => !isOut(verdicts[at]));
   }
 
   function rewrite(node: SchemaNode, depth: number): SchemaNode {
@@ -62,5 +62,7 @@ export function narrow(root: SchemaNode, pin: Pin): SchemaNode {
     return copy;
   }
 
-  return verdictOn(root, pin, 0, summarizer) === 'has it' ? rewrite(root, 0) : root;
+  if (verdictOn(root, pin, 0, summarizer) === 'lacks the property') return root;
+  const narrowed = rewrite(root, 0);
+  return isNarrower ? narrowed : root;
 }

@@ -48,7 +48,9 @@ function converterIn<T>(load: LoadPackage | undefined, name: string, fix: string
 }
 
 interface ZodPart {
-  readonly _zod: { def: { type: string; pattern?: RegExp; checks?: readonly ZodPart[] } };
+  readonly _zod: {
+    def: { type: string; format?: string; pattern?: RegExp; checks?: readonly ZodPart[] };
+  };
 }
 
 /** A `pattern` has no flags, and without these it would refuse what the app accepts. */
@@ -66,6 +68,7 @@ function fromZod(schema: StandardSchema, side: Side, load?: LoadPackage): Part {
     unrepresentable: 'any',
     override({ zodSchema: { _zod }, jsonSchema }: { zodSchema: ZodPart; jsonSchema: Part }): void {
       Object.assign(jsonSchema, spellings.get(_zod.def.type));
+      if (_zod.def.format === 'uint64') jsonSchema.format = 'uint64';
       const checks = [{ _zod }, ...(_zod.def.checks ?? [])];
       if (!checks.some((it) => hasFlags(it._zod?.def.pattern))) return;
       delete jsonSchema.pattern;

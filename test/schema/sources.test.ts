@@ -191,6 +191,28 @@ test('a filter on a discriminator keeps that member of a union', () => {
   ]);
 });
 
+test("a filter on a table's column drops only the members with another tag", () => {
+  const union = z.union([
+    z.object({ typeId: z.literal(1), a: z.number() }),
+    z.object({ typeId: z.literal(2), a: z.string() }),
+    z.object({ typeId: z.int(), open: z.boolean() }),
+    z.object({ untagged: z.boolean() }),
+  ]);
+  expect(typesOf(planOf(union, { where: eq(forms.typeId, 1), omit: ['typeId'] }))).toEqual({
+    'data.a': 'double precision',
+    'data.open': 'boolean',
+    'data.untagged': 'boolean',
+  });
+});
+
+test("Zod's uint64 goes by that format, since half of its values overflow an int64", () => {
+  const schema = z.object({ signed: z.int64(), unsigned: z.uint64() });
+  expect(typesOf(planOf(schema, { formats: { uint64: 'decimal' } }))).toEqual({
+    'data.signed': 'bigint',
+    'data.unsigned': 'numeric',
+  });
+});
+
 function planIn(files, schema, options = {}) {
   const folder = mkdtempSync(join(tmpdir(), 'jsonalchemy-schemas-'));
   onTestFinished(() => rmSync(folder, { recursive: true }));
