@@ -24,12 +24,15 @@ interface ViewReport {
   readonly paths: readonly (PathSummary & { readonly fix?: string })[];
 }
 
+/** JSON's tokens in brackets, so that "[WARN] late" is left alone. Postgres 15 has no IS JSON. */
+const looksLikeJson = String.raw`^\s*[{[]([][{}:,\s\d.eE+-]|"([^"\\]|\\.)*"|true|false|null)*[]}]\s*$`;
+
 function decodingFix({ plan: { table, document, filter } }: StoredView): string {
   const column = identifier(document.name);
   return (
     `Stop passing JSON.stringify(…) to the driver, then run UPDATE ${qualified(table)} ` +
     `SET ${column} = (${column} #>> '{}')::${document.sqlType} ` +
-    `WHERE ${document.sqlType}_typeof(${column}) = 'string' AND ${column} #>> '{}' ~ '^\\s*[{[]'` +
+    `WHERE ${document.sqlType}_typeof(${column}) = 'string' AND ${column} #>> '{}' ~ '${looksLikeJson}'` +
     (filter ? ` AND (${filter.predicate})` : '')
   );
 }

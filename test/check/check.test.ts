@@ -129,8 +129,13 @@ test('the command counts by path, lists unknown keys, and prints a fix that work
     ['lines.colour', 'unknown-key', 1, [1]],
     ['n', 'unreadable', 5000, [2, 3]],
   ]);
+  const whole = String.raw` {"n": 3, "a": [null, true, -1.5E+3, "\"x\\"]}`;
+  const lookAlikes = ['[WARN] timed out', '[1] and [2]', '{name}', '{"n": 1, "cut": "a}', '[1, 2'];
+  for (const text of [whole, ...lookAlikes]) await database.insert(JSON.stringify(text));
   await database.query(paths[0].fix.replace(/.* then run /, ''));
-  expect(await database.column('SELECT "data.n" FROM v WHERE forms_id = 5002')).toEqual(['2']);
+  expect(
+    await database.column('SELECT "data.n" FROM v WHERE forms_id >= 5002 ORDER BY forms_id'),
+  ).toEqual(['2', '3', ...lookAlikes.map(() => null)]);
   expect(await app.cli(['check', 'w']).done).toMatchObject({
     code: 2,
     output: expect.stringContaining('Did you mean "v"?'),
