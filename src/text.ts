@@ -27,13 +27,14 @@ export function camelCase(text: string): string {
 export function suggest(given: string, known: Iterable<string>): string {
   const candidates = [...known];
   if (candidates.length === 0) return '';
+  const letters = (text: string): string => wordsOf(text).join('').toLowerCase();
+  const respelled = candidates.filter((it) =>
+    [it, it.slice(it.lastIndexOf('.') + 1)].map(letters).includes(letters(given)),
+  );
   // "int" is nearer to "null" than to "integer", by edits alone.
   const containing = candidates.filter((it) => it.toLowerCase().includes(given.toLowerCase()));
-  const nearest = closest(
-    given,
-    given.length > 2 && containing.length > 0 ? containing : candidates,
-  );
-  return ` Did you mean ${JSON.stringify(nearest)}?`;
+  const likeliest = [respelled, given.length > 2 ? containing : []].find((it) => it.length > 0);
+  return ` Did you mean ${JSON.stringify(closest(given, likeliest ?? candidates))}?`;
 }
 
 export function countOf(count: number, singular: string, plural = `${singular}s`): string {

@@ -132,7 +132,7 @@ function faultOf(
 export function unreadableFinder(plan: ViewPlan): (document: unknown, row: CheckedRow) => Fault[] {
   const relations = plan.relations.map((it) => ({ arrays: it.arrays, columns: valueColumns(it) }));
   const bounded = boundedColumns(plan).map(({ column, maxBytes }): Fault => {
-    const reason = `the table's column "${column.name}" reads as NULL: ${overBound(maxBytes)}`;
+    const reason = `is in a row whose column "${column.name}" reads as NULL: ${overBound(maxBytes)}`;
     return { steps: [], value: undefined, reason };
   });
   return (document, row) => {

@@ -1,5 +1,6 @@
 import { is, SQL } from 'drizzle-orm';
 import { PgColumn } from 'drizzle-orm/pg-core';
+import { distance } from 'fastest-levenshtein';
 import { typeOptions } from '../column-types/index.js';
 import { dateParts } from '../column-types/shared/date-parts.js';
 import type {
@@ -23,11 +24,14 @@ export function must(expected: string, test: (value: unknown) => boolean): Rule 
 
 export function oneOf(...allowed: readonly unknown[]): Rule {
   const words = allowed.filter((it) => typeof it === 'string');
+  // The message lists them all, so a far guess would only mislead.
+  const nearTo = (value: string): string[] =>
+    words.filter((it) => it.includes(value) || distance(it, value.toLowerCase()) <= 2);
   return (value) =>
     allowed.includes(value)
       ? undefined
       : `must be one of ${allowed.map((it) => JSON.stringify(it)).join(', ')}.` +
-        (typeof value === 'string' ? suggest(value, words) : '');
+        (typeof value === 'string' ? suggest(value, nearTo(value)) : '');
 }
 
 export function isName(value: unknown): value is string {
