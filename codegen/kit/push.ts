@@ -53,19 +53,36 @@ function assertNoRuntimeReaders(
   }
 }
 
+/** Kit sees our indexes on a table that it renames, as they are held under the old name. We drop them ourselves. */
+function withoutDropsOfOurs(
+  statements: readonly ForeignStatement[],
+  installed: readonly InstalledObject[],
+): ForeignStatement[] {
+  const renames = statements
+    .flatMap((it) => it.effects)
+    .filter(({ action }) => action === 'rename');
+  const moving = installed.filter(
+    (it) => it.tableIndex && renames.some((effect) => reads(it, effect)),
+  );
+  return statements.filter(
+    ({ sql }) =>
+      !(/^DROP INDEX/.test(sql) && moving.some(({ name }) => name === targetOf(sql)?.name)),
+  );
+}
+
 /** Our objects are hidden from kit. If a release of it sees them all the same, it must not have its way. */
 function assertNoneOnOurs(
-  statements: readonly string[],
+  statements: readonly ForeignStatement[],
   installed: readonly InstalledObject[],
 ): void {
   const ours = new Set(installed.map(keyOfName));
-  const found = statements.find((sql) => {
+  const found = statements.find(({ sql }) => {
     const { schema = '', name = '' } = targetOf(sql) ?? {};
     return schema === ownSchema || ours.has(keyOfName({ schema, name }));
   });
   if (found)
     throw new JsonAlchemyError(
-      `drizzle-kit would run ${found} on an object of drizzle-jsonalchemy's. Nothing was changed. Upgrade drizzle-jsonalchemy.`,
+      `drizzle-kit would run ${found.sql} on an object of drizzle-jsonalchemy's. Nothing was changed. Upgrade drizzle-jsonalchemy.`,
     );
 }
 
@@ -136,11 +153,11 @@ export async function finishPush(
   texts: readonly string[],
 ): Promise<Changes> {
   const wanted = wantedBy(source);
-  const statements = describeStatements(texts);
-  const effects = statements.flatMap((it) => it.effects);
   let installed = await inspect(db, { isQuick: true });
+  const statements = withoutDropsOfOurs(describeStatements(texts), installed);
+  const effects = statements.flatMap((it) => it.effects);
   if (texts.length === 0) await assertTablesPushed(db, source);
-  assertNoneOnOurs(texts, installed);
+  assertNoneOnOurs(statements, installed);
   assertNoRuntimeReaders(effects, installed);
   for (const { kind, plan } of wanted) if (kind === 'table') await assertNotOnCitus(db, plan);
   if (await upgradeRuntimeViews(db, source, installed))

@@ -159,6 +159,33 @@ describe.each(lines)('on Drizzle %s', (line) => {
     expect(await database.rows('SELECT forms_second, "data.b" FROM v')).toEqual([['kept', null]]);
   });
 
+  test('a push renames a table under its views', async () => {
+    const { app, database, insert } = await testApp(line);
+    const storages = ['view', 'materialized', 'live'];
+    const views = storages.map((it) =>
+      viewSource(it, object({ a: int, b: str }), `storage: '${it}'`),
+    );
+    await app.setViews(views.join()).deploy();
+    await insert({ a: 1 });
+    await database.query('GRANT SELECT ON forms, view, live TO PUBLIC');
+    await app
+      .setTables(formsTable().replaceAll('forms', 'papers'))
+      .setViews(views.join().replaceAll('t.forms', 't.papers'))
+      .codegen();
+    const { code, output } = await onTerminal(
+      app,
+      [app.kitScript, 'push'],
+      [['rename table', '\x1b[B\r']],
+    );
+    expect(code, output).toBe(0);
+    for (const name of storages)
+      expect(await database.rows(`SELECT papers_id, "data.a" FROM "${name}"`)).toEqual([[1, '1']]);
+    expect(await database.column("SELECT has_table_privilege('public', 'live', 'SELECT')")).toEqual(
+      [true],
+    );
+    await expectHealthy(app);
+  });
+
   test('on a terminal, a change to views alone is pushed and generated', async () => {
     const { app, database } = await testApp(line);
     for (const views of [one, two]) {
