@@ -44,6 +44,8 @@ export async function restore(
     throw new JsonAlchemyError(`${given} has the JSON views in it already.`);
   const history = new History(given === undefined ? files : files.slice(0, -1));
   history.forget();
+  // What took the views may have taken our schema too.
+  if (given === undefined) history.forgetRoutines();
   const source = sourceOf(
     { records: project.views.map(recordOf), owner: project.owner },
     history,

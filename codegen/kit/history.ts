@@ -70,6 +70,11 @@ function format1Order(view: ViewObject, former: Present | undefined): string[] |
     : undefined;
 }
 
+const dropsOwnSchema = new RegExp(
+  String.raw`DROP\s+SCHEMA\s+(IF\s+EXISTS\s+)?"?${ownSchema}\b`,
+  'i',
+);
+
 export class History {
   /** Each names two migrations that changed one view without knowing of each other. */
   readonly conflicts: string[] = [];
@@ -95,6 +100,12 @@ export class History {
   forget(): void {
     this.#isIncomplete = true;
     this.#doubt(() => true);
+  }
+
+  /** The next migration then also installs the schema, and each routine that it calls. */
+  forgetRoutines(): void {
+    this.routines.clear();
+    this.hasSchema = false;
   }
 
   /** What is there, and each of `wanted` that may be. */
@@ -123,6 +134,10 @@ export class History {
   #read(file: string, text: string): void {
     const entries = entriesIn(file, text);
     const statements = entries.length > 0 ? text : withoutComments(text);
+    if (entries.length === 0 && dropsOwnSchema.test(statements)) {
+      this.forget();
+      this.forgetRoutines();
+    }
     for (const [, name] of statements.matchAll(
       /CREATE (?:OR REPLACE )?(?:FUNCTION|PROCEDURE) jsonalchemy\.(\w+)/g,
     ))

@@ -243,6 +243,22 @@ describe.each(lines)('on Drizzle %s', (line) => {
     expect(await identitiesOf(database, 'ir')).toEqual(built);
   });
 
+  test('views come back after an uninstall, in a migration or outside them', async () => {
+    const { app, database } = await migrated(
+      `${one}, ${view({ a: int }, 'kept', "storage: 'live'")}`,
+    );
+    await succeed(app.kit('generate', '--custom'));
+    writeFileSync(migrationFiles(app).at(-1), (await succeed(app.cli(['uninstall']))).stdout);
+    await migrate(app);
+    await expectHealthy(app);
+
+    await succeed(app.cli(['uninstall', '--apply']));
+    await succeed(app.cli(['restore']));
+    await succeed(app.kit('migrate'));
+    await expectHealthy(app);
+    await expectReplayToMatch(app, database);
+  });
+
   test('pull, and then generate, drops nothing of ours', async () => {
     const { app, database, insert } = await testApp(line);
     await app
