@@ -3,6 +3,7 @@ import { mendInstallation, sweepOrphans } from '../../src/changes/upgrade.js';
 import { JsonAlchemyError } from '../../src/errors.js';
 import { ownSchema } from '../../src/postgres/quote.js';
 import { refreshStored } from '../../src/runtime/manage.js';
+import { findGuardedOwners } from '../../src/status/hazards.js';
 import { exitCodes } from '../exit.js';
 import { type ConnectionOptions, withDatabase } from '../load/connection.js';
 import { print } from '../output.js';
@@ -33,6 +34,8 @@ export async function refresh(names: readonly string[], options: RefreshOptions)
         show(`Refreshing ${printable(view)}`);
         try {
           outcomes.push({ view, done: await refreshStored(db, stored) });
+          for (const { message, fix } of await findGuardedOwners(db, [stored]))
+            console.warn(printable(`jsonalchemy: ${message} ${fix}`));
         } catch (error) {
           if (!(error instanceof JsonAlchemyError)) throw error;
           outcomes.push({ view, done: [], error: error.message });

@@ -129,8 +129,19 @@ export function describeObject(object: Omit<ObjectIdentity, 'hash'>): string {
   return `${object.kind === 'table' ? 'live table' : object.kind} ${displayName(object)}`;
 }
 
+/** The user may take these for renamed, since a new view reads the same table. */
+function withoutHeir({ put, formers, drop }: Changes): Present[] {
+  const tables = new Set(
+    put.filter((it) => isView(it) && !formers.has(it)).map(({ plan }) => keyOfName(plan.table)),
+  );
+  return drop.filter(
+    ({ kind, table }) => kind.endsWith('view') && table && tables.has(keyOfName(table)),
+  );
+}
+
 /** A line for each view, and one for all indexes. */
-export function describeChanges({ put, formers, drop }: Changes): string[] {
+export function describeChanges(changes: Changes): string[] {
+  const { put, formers, drop } = changes;
   const lines = (sign: string, objects: readonly ObjectIdentity[]): string[] => {
     const views = objects.filter(({ kind }) => kind !== 'index').map(describeObject);
     const indexCount = objects.length - views.length;
@@ -148,5 +159,8 @@ export function describeChanges({ put, formers, drop }: Changes): string[] {
     ),
     ...lines('~', put.filter(isKept)),
     ...lines('-', [...renamed, ...drop]),
+    ...withoutHeir(changes).map(
+      (it) => `  No new view takes over the grants of ${displayName(it)}.`,
+    ),
   ];
 }

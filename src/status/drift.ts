@@ -16,6 +16,8 @@ import { hasFormerReader } from '../sql/readers.js';
 import type { StatusFinding } from './finding.js';
 
 export const runRefresh = 'Run `jsonalchemy refresh`.';
+/** Its record has the old names, which only the app can put right. */
+const refreshOrReplace = `${runRefresh} If its table or a column was renamed, create it again with { replace: true }.`;
 
 function drift(object: Omit<ObjectIdentity, 'hash'>, state: string, fix: string): StatusFinding {
   const message = `The ${describeObject(object)} ${state}.`;
@@ -75,7 +77,7 @@ export function findRuntimeDrift(
       ];
       const message = `The run-time view "${name}" is in the format of an earlier release.`;
       return [
-        ...faulty.map((object) => drift(object, stateOf(object, changes), runRefresh)),
+        ...faulty.map((object) => drift(object, stateOf(object, changes), refreshOrReplace)),
         ...changes.drop.map((object) =>
           drift(object, `is left over from a change to "${name}"`, runRefresh),
         ),

@@ -6,7 +6,13 @@ import { hasFormat1Statistics, lacksUsage } from '../changes/upgrade.js';
 import { type Database, holds, oidsOf, reading, run } from '../database/session.js';
 import { isLive } from '../live/recipe.js';
 import { readsByTableIndexes } from '../plan/checks.js';
-import { displayName, keyOfName, ownSchema, type QualifiedName } from '../postgres/quote.js';
+import {
+  displayName,
+  keyOfName,
+  ownSchema,
+  type QualifiedName,
+  regclassLiteral,
+} from '../postgres/quote.js';
 import { runRefresh } from './drift.js';
 import type { StatusFinding } from './finding.js';
 
@@ -36,6 +42,53 @@ async function findGuardedIndexes(
     }));
 }
 
+/** A copy is filled as its owner, and a view with `securityInvoker: false` reads as its own. */
+export async function findGuardedOwners(
+  db: Database,
+  views: readonly StoredView[],
+): Promise<StatusFinding[]> {
+  const readers = views.flatMap(({ plan }) => {
+    const relation = plan.relations.find((it) => it.storage !== 'view' || !plan.securityInvoker);
+    return relation ? { plan, relation } : [];
+  });
+  if (readers.length === 0) return [];
+  const rows = readers.map(
+    ({ plan, relation }, at) =>
+      `(${at}, ${regclassLiteral(relation)}, ${regclassLiteral(plan.table)}, ${isLive(plan)})`,
+  );
+  const guarded = await run<{ at: number }>(
+    db,
+    `SELECT at FROM (VALUES ${rows.join(', ')}) it(at, relation, source, is_live)
+    JOIN pg_class t ON t.oid = to_regclass(source) JOIN pg_class v ON v.oid = to_regclass(relation)
+    JOIN pg_roles r ON r.oid = v.relowner
+    WHERE t.relrowsecurity AND CASE WHEN is_live THEN t.relforcerowsecurity ELSE NOT (rolsuper OR rolbypassrls)
+      AND (t.relforcerowsecurity OR NOT pg_has_role(v.relowner, t.relowner, 'USAGE')) END ORDER BY at`,
+    reading,
+  );
+  return guarded.map(({ at }) => {
+    const { plan } = readers[at] as (typeof readers)[number];
+    const table = displayName(plan.table);
+    const unforce = `set NO FORCE ROW LEVEL SECURITY on ${table}`;
+    const [message, fix] = isLive(plan)
+      ? [
+          `cannot be changed or repaired while ${table} forces row-level security`,
+          `Use storage: 'view', or ${unforce}.`,
+        ]
+      : [
+          `has only the rows that the policies of ${table} show to the view's owner`,
+          `Give the view to a role with BYPASSRLS, or to the table's owner and ${unforce}.`,
+        ];
+    const { name } = plan;
+    return {
+      level: 'advice',
+      kind: 'row-security',
+      name,
+      message: `The view "${name}" ${message}.`,
+      fix,
+    };
+  });
+}
+
 async function findPublications(
   db: Database,
   views: readonly StoredView[],
@@ -57,7 +110,11 @@ export async function findHazards(
   db: Database,
   views: readonly StoredView[],
 ): Promise<StatusFinding[]> {
-  return [...(await findGuardedIndexes(db, views)), ...(await findPublications(db, views))];
+  return [
+    ...(await findGuardedIndexes(db, views)),
+    ...(await findGuardedOwners(db, views)),
+    ...(await findPublications(db, views)),
+  ];
 }
 
 export async function findInstallationFaults(db: Database): Promise<StatusFinding[]> {

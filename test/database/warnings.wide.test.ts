@@ -41,6 +41,50 @@ test('indexes that row-level security keeps from being used', async () => {
   expect(await reader.query('SELECT FROM v')).toHaveLength(2995);
 });
 
+test("views that read as their owner, where the table's policies apply to that owner", async () => {
+  const { app, database } = await testApp();
+  const owner = await database.createRole();
+  const options = {
+    copy: "storage: 'materialized', bypassRowSecurity: true",
+    lent: 'securityInvoker: false',
+    live: "storage: 'live'",
+  };
+  const views = Object.entries(options).map(([name, it]) =>
+    viewSource(name, object({ n: int }), it),
+  );
+  await app.setViews(views.join()).deploy();
+  const named = async () => {
+    const { findings } = JSON.parse((await app.cli(['status', '--json']).done).stdout);
+    return findings.flatMap(({ kind, name }) => (kind === 'row-security' ? name : []));
+  };
+  await database.query(`INSERT INTO ${columns} ${series(1, 10)}; ALTER TABLE forms ENABLE ROW LEVEL SECURITY;
+    CREATE POLICY few ON forms USING (id < 5);
+    ${['forms', 'copy', 'lent'].map((it) => `ALTER TABLE ${it} OWNER TO ${owner.name};`).join('')}`);
+  expect(await named()).toEqual([]);
+
+  await database.query('ALTER TABLE forms FORCE ROW LEVEL SECURITY');
+  expect(await named()).toEqual(['copy', 'lent', 'live']);
+  expect((await succeed(app.cli(['refresh', 'copy']))).output).toMatch(
+    /"copy" has only the rows.*NO FORCE/,
+  );
+  expect(await database.query('SELECT FROM copy')).toHaveLength(4);
+
+  await database.query('ALTER TABLE forms NO FORCE ROW LEVEL SECURITY');
+  expect((await succeed(app.cli(['refresh', 'copy']))).output).not.toContain('only the rows');
+  expect(await database.query('SELECT FROM copy')).toHaveLength(10);
+});
+
+test('a new view that does not take over the grants of one that goes', async () => {
+  const { app } = await testApp();
+  const viewOf = (name, typeId) =>
+    viewSource(name, object({ n: int }), `where: eq(t.forms.typeId, ${typeId})`);
+  await app.setViews(viewOf('first', 1)).deploy();
+  expect((await app.setViews(viewOf('renamed', 1)).deploy()).output).not.toContain('grants');
+  expect((await app.setViews(viewOf('other', 2)).deploy()).output).toContain(
+    'No new view takes over the grants of "renamed"',
+  );
+});
+
 test('a publication that takes in live tables', async () => {
   const { app, database } = await testApp();
   await database.query('CREATE PUBLICATION everything FOR ALL TABLES');
