@@ -129,14 +129,10 @@ export function describeObject(object: Omit<ObjectIdentity, 'hash'>): string {
   return `${object.kind === 'table' ? 'live table' : object.kind} ${displayName(object)}`;
 }
 
-/** The user may take these for renamed, since a new view reads the same table. */
+/** The user may take these for renamed or moved, since a new view comes as they go. */
 function withoutHeir({ put, formers, drop }: Changes): Present[] {
-  const tables = new Set(
-    put.filter((it) => isView(it) && !formers.has(it)).map(({ plan }) => keyOfName(plan.table)),
-  );
-  return drop.filter(
-    ({ kind, table }) => kind.endsWith('view') && table && tables.has(keyOfName(table)),
-  );
+  const hasNewView = put.some((it) => isView(it) && !formers.has(it));
+  return hasNewView ? drop.filter(({ kind }) => kind.endsWith('view')) : [];
 }
 
 /** A line for each view, and one for all indexes. */
