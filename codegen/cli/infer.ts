@@ -1,7 +1,7 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { valueAt } from '../../src/check/fault.js';
 import { decodeTwice } from '../../src/check/scan.js';
-import { valueAt } from '../../src/check/unreadable.js';
 import { JsonAlchemyError, messageOf } from '../../src/errors.js';
 import { hashOf } from '../../src/hash.js';
 import { findEpochs } from '../../src/infer/epochs.js';

@@ -1,9 +1,10 @@
 import { type Database, forEachRow, inTransaction } from '../database/session.js';
 import type { ViewRecord } from '../plan/record.js';
 import { pointerTo } from '../schema/json.js';
+import type { Fault } from './fault.js';
 import { invalidFinder } from './invalid.js';
 import { unknownKeyFinder } from './unknown-keys.js';
-import { type CheckedRow, checkQuery, type Fault, unreadableFinder } from './unreadable.js';
+import { type CheckedRow, checkQuery, unreadableFinder } from './unreadable.js';
 
 /** A stored value that reads as NULL or breaks the schema. */
 export interface ValueProblem {

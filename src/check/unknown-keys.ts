@@ -1,6 +1,6 @@
 import { limits } from '../limits.js';
 import { compilePattern, isRecord, type Json } from '../schema/json.js';
-import type { Fault, Steps } from './unreadable.js';
+import type { Fault, Steps } from './fault.js';
 
 /** A subschema as schema/serialize.ts writes it. */
 interface Part {

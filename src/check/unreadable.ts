@@ -11,18 +11,10 @@ import type {
   ViewPlan,
 } from '../plan/model.js';
 import { identifier, qualified } from '../postgres/quote.js';
-import { isRecord } from '../schema/json.js';
 import { hasFormerReader } from '../sql/readers.js';
 import { asJsonb, columnExpression, fromClause, storedValue } from '../sql/select.js';
-
-export type Steps = readonly (string | number)[];
-
-/** Something wrong at one place in one document. */
-export interface Fault {
-  readonly steps: Steps;
-  readonly value: unknown;
-  readonly reason: string;
-}
+import { type Fault, type Steps, valueAt } from './fault.js';
+import { cannotParse, unparsableFinder } from './unparsable.js';
 
 export interface CheckedRow extends Record<string, string | null> {
   key: string;
@@ -96,14 +88,6 @@ export function checkQuery(plan: ViewPlan): string {
     ) ${identifier(table.name)}`;
 }
 
-export function valueAt(document: unknown, steps: Steps): unknown {
-  return steps.reduce<unknown>((holder, step) => {
-    const fits = typeof step === 'number' ? Array.isArray(holder) : isRecord(holder);
-    const members = holder as Record<string, unknown>;
-    return fits && Object.hasOwn(members, step) ? members[step] : undefined;
-  }, document);
-}
-
 function whyUnread(column: ValueColumn, value: unknown): string {
   const type = column.source.type && columnTypes[column.source.type];
   const reason = `not ${type ? type.reads : 'JSON'}`;
@@ -123,7 +107,7 @@ function faultOf(
   if (value === undefined || value === null) return [];
   const isRounded =
     typeof value === 'number' && (value === 0 || Math.abs(value) > Number.MAX_SAFE_INTEGER);
-  const cause = ['', 'null'].includes(stored) ? 'Postgres cannot parse it' : why(value);
+  const cause = ['', 'null'].includes(stored) ? cannotParse : why(value);
   const exact = isRounded && /^-?\d/.test(stored) ? stored : value;
   return [{ steps, value: exact, reason: `reads as NULL: ${cause}` }];
 }
@@ -135,15 +119,18 @@ export function unreadableFinder(plan: ViewPlan): (document: unknown, row: Check
     const reason = `is in a row whose column "${column.name}" reads as NULL: ${overBound(maxBytes)}`;
     return { steps: [], value: undefined, reason };
   });
+  const isParsed = plan.document.sqlType.startsWith('jsonb');
   return (document, row) => {
     const [found, cut]: [Nulls[][], boolean[]] = [JSON.parse(row.nulls), JSON.parse(row.cut)];
+    const findUnparsable = isParsed ? undefined : unparsableFinder(document, row.document);
     const inDocument = relations.flatMap(({ arrays, columns }, at) =>
       (found[at] ?? []).flatMap(([positions, cells]) => {
         const element = arrays.flatMap((steps, level) => [...steps, positions[level] as number]);
         return cells.flatMap((cell, position) => {
-          if (cell === null) return [];
           const column = columns[position] as ValueColumn;
+          if (cell === null && (column.source.type || !findUnparsable)) return [];
           const steps = [...element, ...column.source.steps];
+          if (cell === null) return findUnparsable?.(steps) ?? [];
           const why = (value: unknown): string => whyUnread(column, value);
           return typeof cell === 'string'
             ? faultOf(document, steps, column.source.isList ? () => 'not an array' : why, cell)

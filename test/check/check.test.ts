@@ -101,6 +101,25 @@ test('what only a json column can hold, and text too long for its B-tree, are re
   );
 });
 
+test('what a json column loses inside a jsonb property is reported too', async () => {
+  const database = await formsDatabase('json');
+  const map = { type: 'object', additionalProperties: {} };
+  await database.create('v', object({ map, rows: arrayOf(object({ map })) }));
+  await database.insert(
+    String.raw`{"map": {"cut": "a\ud83d", "k\u0000": 1, "deep": [1e999999], "whole": "\ud83d\ude00"}}`,
+  );
+  await database.insert(
+    String.raw`{"rows": [{}, {"map": {"nul": "\u0000"}}], "unread": "\u0000", "map": {"a": ${'['.repeat(1990)}${']'.repeat(1990)}}}`,
+  );
+  const unparsed = 'reads as NULL: Postgres cannot parse it';
+  expect((await checkJsonView(database.db, 'v')).map((it) => [it.pointer, it.reason])).toEqual([
+    ['/map/cut', unparsed],
+    ['/map/k\0', 'reads under another key, or is lost: Postgres cannot parse its own'],
+    ['/map/deep/0', unparsed],
+    ['/rows/1/map/nul', unparsed],
+  ]);
+});
+
 test('the command counts by path, lists unknown keys, and prints a fix that works', async () => {
   const database = await formsDatabase();
   const app = offlineApp('stable', database.url);
