@@ -16,7 +16,7 @@ import { copyIndexes, createIndex, typesRead } from '../sql/indexes.js';
 import { partOwner } from '../sql/marks.js';
 import { buildIfRepeating, companionMark, samplingOf } from '../sql/repeats.js';
 import { copyStatement, selectStatement } from '../sql/select.js';
-import { requireSelect, seesAll } from './routines/access.js';
+import { requireFilled, requireSelect, seesAll } from './routines/access.js';
 
 export function isLive({ relations: [main] }: ViewPlan): boolean {
   return main?.storage === 'live';
@@ -103,9 +103,10 @@ export function liveQuery(
   const source = regclassLiteral(plan.table);
   const mayRead = (mayBypass: string): string =>
     `${nameOf(requireSelect)}(${source}, ${mayBypass})`;
+  const isFilled = `${nameOf(requireFilled)}(${regclassLiteral(live)})`;
   if (!plan.securityInvoker || plan.bypassRowSecurity) {
-    const rows = `SELECT ${outputs} FROM (SELECT * FROM ${qualified(live)}) live`;
-    return plan.securityInvoker ? `${rows}\nWHERE ${mayRead('true')}` : rows;
+    const rows = `SELECT ${outputs} FROM (SELECT * FROM ${qualified(live)}) live\nWHERE ${isFilled}`;
+    return plan.securityInvoker ? `${rows}\n  AND ${mayRead('true')}` : rows;
   }
   // With no WHERE of their own, the halves are scanned as the tables themselves would be, though a join
   // sees no statistics through a union. A policy on the copy would fail pg_dump for a read-only role, and
@@ -114,6 +115,6 @@ export function liveQuery(
   const seesAllRows = `${nameOf(seesAll)}(${source})`;
   return (
     `SELECT ${outputs} FROM (\n  SELECT *, true AS ${live.name} FROM ${qualified(live)}\n  UNION ALL SELECT *, false FROM ${seen}\n) live\n` +
-    `WHERE ${live.name} = ${seesAllRows}\n  AND ${mayRead(`NOT ${seesAllRows}`)}`
+    `WHERE ${live.name} = ${seesAllRows}\n  AND ${mayRead(`NOT ${seesAllRows}`)}\n  AND ${isFilled}`
   );
 }

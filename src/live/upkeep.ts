@@ -25,6 +25,7 @@ import { callOf, nameOf } from '../postgres/routine.js';
 import { dependantsOf, markOf, noteOf, partOwner } from '../sql/marks.js';
 import { analyzeStatement } from '../sql/statistics.js';
 import { livePrefix, mainLiveTable } from './recipe.js';
+import { unfinished } from './routines/access.js';
 import {
   buildLive,
   citusAdvice,
@@ -37,8 +38,6 @@ import {
 } from './routines/build.js';
 import { backfill as backfillRoutine, liveDrift } from './routines/sync.js';
 
-/** The hash of a live table that is still being filled. It matches no source. */
-const unfinished = '0';
 /** Rows in a batch of the backfill. A writer to one of them waits for the batch. */
 const largestBatch = 1000;
 

@@ -1,5 +1,7 @@
 // Live storage must not get in its table's way.
 
+import { eq } from 'drizzle-orm';
+import { integer, jsonb, pgTable, text } from 'drizzle-orm/pg-core';
 import { expect, test } from 'vitest';
 import { dropJsonView, refreshJsonView } from '../../src/index.js';
 import { identitiesOf } from '../support/database.js';
@@ -113,3 +115,31 @@ test.each([
     expect(await expectTwinsEqual(database, 'v')).toBe(count);
   },
 );
+
+test('a stored generated column is followed, and a virtual one, which triggers cannot read, is refused', async () => {
+  const database = await formsDatabase();
+  const table = pgTable('forms', { id: integer().primaryKey(), data: jsonb(), kind: text() });
+  const options = { column: table.data, where: eq(table.kind, 'a') };
+  const addKind = (storage) =>
+    database.query(
+      `ALTER TABLE forms ADD kind text GENERATED ALWAYS AS (data ->> 'kind') ${storage}`,
+    );
+  await addKind('STORED');
+  await createTwins(database.db, 'v', options);
+  for (const kind of ['a', 'b']) await database.insert({ kind });
+  await database.query(`UPDATE forms SET data = '{"kind": "a", "n": 1}'`);
+  expect(await expectTwinsEqual(database, 'v')).toBe(2);
+
+  for (const name of ['v', 'v_plain']) await dropJsonView(database.db, name);
+  await database.query('ALTER TABLE forms DROP kind');
+  const [version] = await database.column('SHOW server_version_num');
+  if (Number(version) < 180000) return expect(addKind('VIRTUAL')).rejects.toThrow('syntax error');
+  await addKind('VIRTUAL');
+  for (const reading of [options, { ...options, where: undefined }])
+    await expect(createTwins(database.db, 'v', reading)).rejects.toThrow(
+      'virtual generated column kind',
+    );
+  await createTwins(database.db, 'v', { ...options, where: undefined, include: false });
+  await database.query(`UPDATE forms SET data = '{"n": 2}'`);
+  expect(await expectTwinsEqual(database, 'v')).toBe(2);
+});

@@ -2,6 +2,7 @@
 
 import { fixedPath, routine } from '../../postgres/routine.js';
 import { markSql, partOwner } from '../../sql/marks.js';
+import { hasFixedSnapshot } from './sync.js';
 
 /** Runs once in each query of a live view, as the reader. It keeps to built-ins by their full names. */
 export const requireSelect = routine(
@@ -26,6 +27,27 @@ export const seesAll = routine(
   `
 BEGIN
   RETURN NOT pg_catalog.row_security_active(source);
+END`,
+);
+
+/** The hash of a live table that is still being filled. It matches no source. */
+export const unfinished = '0';
+
+/**
+ * Postgres finds a view's table by the newest catalog, so a snapshot from before the fill would read it
+ * as empty. A query of the catalog does keep to the snapshot. Runs once in each query, as the reader.
+ */
+export const requireFilled = routine(
+  'FUNCTION require_filled_v1(live regclass) RETURNS boolean LANGUAGE plpgsql STABLE PARALLEL SAFE',
+  `
+BEGIN
+  IF NOT ${hasFixedSnapshot} THEN RETURN true; END IF;
+  IF EXISTS (SELECT FROM pg_catalog.pg_class part JOIN pg_catalog.pg_class unit ON unit.relnamespace = part.relnamespace
+      AND unit.relname = substring(part.relname FROM '^live_[0-9a-f]+_[0-9a-f]+')::name
+    WHERE part.oid = live AND (split_part(obj_description(unit.oid, 'pg_class'), chr(10), 1) LIKE '% hash=${unfinished}') IS NOT TRUE)
+  THEN RETURN true; END IF;
+  RAISE serialization_failure USING MESSAGE = 'a live view was rebuilt after this transaction began',
+    HINT = 'Run the transaction again.';
 END`,
 );
 

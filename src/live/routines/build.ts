@@ -15,7 +15,7 @@ import {
   noteOf,
   refuseDependants,
 } from '../../sql/marks.js';
-import { requireSelect, seal, seesAll } from './access.js';
+import { requireFilled, requireSelect, seal, seesAll } from './access.js';
 import { feed, unfeed } from './feed.js';
 import { feedOf, routeOf, triggers } from './routes.js';
 import { backfill, hasFixedSnapshot, liveDrift, syncBody } from './sync.js';
@@ -160,6 +160,13 @@ BEGIN
     ELSIF is_sound AND mark[3] <> made_hash THEN
       EXECUTE format('CREATE OR REPLACE VIEW %s_source AS %s %s', live, item.query, recipe ->> 'whereByKey');
     END IF;
+    FOR part IN SELECT attname FROM pg_rewrite r JOIN pg_depend ON (classid, objid) = (r.tableoid, r.oid)
+      JOIN pg_attribute ON (attrelid, attnum) = (refobjid, refobjsubid)
+      WHERE ev_class = (live || '_source')::regclass AND attgenerated = 'v'
+    LOOP
+      RAISE 'live storage cannot follow the virtual generated column % of %, which triggers cannot read', part.attname, source
+        USING HINT = 'Leave it out of "include" and "where", make it STORED, or use storage: ''view''.';
+    END LOOP;
     IF to_regclass(live) IS NULL THEN
       EXECUTE format('CREATE TABLE %s AS %s %s %s', live, item.query, recipe ->> 'where', CASE fill WHEN 'none' THEN 'WITH NO DATA' END);
       EXECUTE format('ALTER TABLE %s ADD PRIMARY KEY (%s)', live, item.key);
@@ -196,7 +203,18 @@ BEGIN
   CALL ${nameOf(seal)}(unit::regclass, owner,
     ${markSql("recipe #>> '{tables,0,name}'", 'made_by', 'made_hash')} || E'\n' || note);
 END`,
-  [check, refuseCitus, liveFault, seal, feed, liveDrift, backfill, requireSelect, seesAll],
+  [
+    check,
+    refuseCitus,
+    liveFault,
+    seal,
+    feed,
+    liveDrift,
+    backfill,
+    requireSelect,
+    requireFilled,
+    seesAll,
+  ],
 );
 
 export const dropLive = routine(
