@@ -3,6 +3,7 @@
 
 import { timeSettings } from '../database/locks.js';
 import { type Database, holds, inTransaction, reading, run } from '../database/session.js';
+import { exchangeSettings } from '../database/transaction.js';
 import { doBlock, literal, regclassLiteral } from '../postgres/quote.js';
 import type { Present } from './diff.js';
 
@@ -47,8 +48,9 @@ async function findAmong(db: Database, views: readonly Present[]): Promise<numbe
   END`);
   return inTransaction(db, async (tx) => {
     // Citus warns of each temporary view that it cannot give to the workers.
-    await run(tx, 'SET LOCAL client_min_messages = error', reading);
+    const before = await exchangeSettings(tx, [['client_min_messages', 'error']]);
     await run(tx, compare, 'compare the views with their records');
+    await exchangeSettings(tx, before);
     const [row] = await run<{ edited: string }>(
       tx,
       "SELECT current_setting('jsonalchemy.edited') AS edited",

@@ -49,6 +49,10 @@ const fixes: [RegExp, string][] = [
     "As that schema's owner, run GRANT USAGE, CREATE ON SCHEMA jsonalchemy TO <this role>.",
   ],
   [
+    /^permission denied for database/,
+    'If our schema is what it lacks, run CREATE SCHEMA jsonalchemy AUTHORIZATION <this role> once, as a role that may.',
+  ],
+  [
     /^must be owner of/,
     'Another role made it. Run this as that role, or GRANT that role to this one, or give its objects to a role ' +
       'that both have, with REASSIGN OWNED.',

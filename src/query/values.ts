@@ -79,12 +79,13 @@ export function elementText(
   if (!type || value === null) return jsonText(value, subject);
   if (maxBytes && typeof value === 'string' && new TextEncoder().encode(value).length > maxBytes)
     throw refusal(subject, `a string of up to ${maxBytes} bytes`, value);
-  const { kinds, takes, write } = columnTypes[type].writer;
+  const { kinds, takes, limitAsNumber, write } = columnTypes[type].writer;
   const text = value === undefined ? undefined : write(value, writes ?? kinds[0]);
   if (text !== undefined) return text;
   const stored =
     typeof writes === 'string' && writes !== 'time' ? `, to store as a JSON ${writes}` : '';
-  throw refusal(subject, takes + stored, value);
+  const limit = limitAsNumber && writes === 'integer' ? ` (${limitAsNumber})` : '';
+  throw refusal(subject, takes + limit + stored, value);
 }
 
 export function propertyText(value: unknown, property: Property, subject: string): string {

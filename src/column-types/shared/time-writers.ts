@@ -2,7 +2,7 @@ import { isTime, isTooSmall } from './time-text.js';
 import { type JsonForm, type Writer, writeDigits } from './writer.js';
 
 const takesDate = 'a valid Date in the years 1 to 9999';
-const whereNumeric = ' (not January to April 1970, where the schema says a number)';
+const limitAsNumber = 'not January to April 1970';
 
 function isInRange(value: unknown): value is Date {
   return value instanceof Date && value.getUTCFullYear() >= 1 && value.getUTCFullYear() <= 9999;
@@ -16,7 +16,8 @@ function writeTime(text: string, milliseconds: number, form: JsonForm): string |
 
 export const instantWriter: Writer = {
   kinds: ['string', 'integer'],
-  takes: takesDate + whereNumeric,
+  takes: takesDate,
+  limitAsNumber,
   write: (value, form) =>
     isInRange(value) ? writeTime(value.toISOString(), value.getTime(), form) : undefined,
 };
@@ -26,7 +27,8 @@ export function wallClockWriter(keep: 'date' | 'clock', example: string): Writer
     keep === 'date' ? /^\d{4}-\d\d-\d\d$/ : /^\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d{1,6})?)?)?$/;
   return {
     kinds: ['string', 'integer'],
-    takes: `a string such as "${example}"${whereNumeric}`,
+    takes: `a string such as "${example}"`,
+    limitAsNumber,
     write: (value, form) => {
       if (typeof value !== 'string' || !pattern.test(value) || !isTime(keep)(value))
         return undefined;

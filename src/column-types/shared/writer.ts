@@ -15,6 +15,8 @@ export interface Writer {
   readonly formAmong?: (choices: readonly Json[]) => JsonForm | undefined;
   /** Completes "takes …" in an error. */
   readonly takes: string;
+  /** What else it refuses, where it writes a JSON integer. */
+  readonly limitAsNumber?: string;
   /** JSON text. Undefined for a value that would not read back. */
   readonly write: (value: unknown, form: JsonForm) => string | undefined;
   /** What `increment` may add. Undefined for a type that is no number. */
