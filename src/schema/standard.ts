@@ -31,6 +31,18 @@ const spellings = new Map<string, Part>([
   ['bigint', bigintSchema],
 ]);
 
+/** Stands for `undefined` in a union, until `loosened` makes its property optional. */
+const absent = { 'x-absent': true };
+
+/** What a string was checked for may not hold once it is trimmed or has another case. */
+const unchecked = {
+  pattern: undefined,
+  allOf: undefined,
+  minLength: undefined,
+  enum: undefined,
+  const: undefined,
+};
+
 /** Zod also marks the plain JSON Schemas that it writes. */
 export function isStandardSchema(value: unknown): value is StandardSchema {
   if (!isRecord(value) && typeof value !== 'function') return false;
@@ -49,7 +61,13 @@ function converterIn<T>(load: LoadPackage | undefined, name: string, fix: string
 
 interface ZodPart {
   readonly _zod: {
-    def: { type: string; format?: string; pattern?: RegExp; checks?: readonly ZodPart[] };
+    def: {
+      type: string;
+      check?: string;
+      format?: string;
+      pattern?: RegExp;
+      checks?: readonly ZodPart[];
+    };
   };
 }
 
@@ -69,7 +87,13 @@ function fromZod(schema: StandardSchema, side: Side, load?: LoadPackage): Part {
     override({ zodSchema: { _zod }, jsonSchema }: { zodSchema: ZodPart; jsonSchema: Part }): void {
       Object.assign(jsonSchema, spellings.get(_zod.def.type));
       if (_zod.def.format === 'uint64') jsonSchema.format = 'uint64';
+      if (_zod.def.type === 'undefined') Object.assign(jsonSchema, absent);
       const checks = [{ _zod }, ...(_zod.def.checks ?? [])];
+      const kinds = checks.flatMap((it) => it._zod?.def.check ?? []);
+      const isRewritten = kinds.some(
+        (it, at) => it !== 'overwrite' && kinds.includes('overwrite', at),
+      );
+      if (isRewritten && _zod.def.type === 'string') Object.assign(jsonSchema, unchecked);
       if (!checks.some((it) => hasFlags(it._zod?.def.pattern))) return;
       delete jsonSchema.pattern;
       delete jsonSchema.allOf;
@@ -97,12 +121,21 @@ function fromValibot(schema: StandardSchema, side: Side, load?: LoadPackage): Pa
     target,
     errorMode: 'ignore',
     typeMode: side,
-    overrideSchema: ({ valibotSchema, jsonSchema }: { valibotSchema: Step; jsonSchema: Part }) =>
-      spellings.has(valibotSchema.type)
-        ? { ...jsonSchema, ...spellings.get(valibotSchema.type) }
-        : undefined,
+    overrideSchema: ({
+      valibotSchema: { type },
+      jsonSchema,
+    }: {
+      valibotSchema: Step;
+      jsonSchema: Part;
+    }) => {
+      if (type === 'undefined') return { ...absent };
+      if (type === 'undefinedable') return { anyOf: [{ ...jsonSchema }, absent] };
+      return spellings.has(type) ? { ...jsonSchema, ...spellings.get(type) } : undefined;
+    },
     overrideAction: ({ valibotAction, jsonSchema }: { valibotAction: Step; jsonSchema: Part }) => {
       if (hasFlags(valibotAction.requirement)) return { ...jsonSchema, pattern: undefined };
+      if (/^(to_(upper|lower)_case|trim|normalize)/.test(valibotAction.type))
+        return { ...jsonSchema, ...unchecked, type: 'string' };
       const output = valibotOutputs.get(valibotAction.type);
       return output && { ...output };
     },
@@ -138,16 +171,43 @@ function convert(schema: StandardSchema, side: Side, load?: LoadPackage): Part {
 const saysNothing = (part: unknown): boolean =>
   isRecord(part) && Object.keys(part).every((key) => /^(\$schema|title|description)$/.test(key));
 
+const isAbsent = (part: unknown): boolean => isRecord(part) && part['x-absent'] === true;
+
+function mayBeAbsent(part: unknown): boolean {
+  const members = isRecord(part) && Array.isArray(part.anyOf) ? part.anyOf : [];
+  // A transform may give undefined too, which JSON leaves out.
+  return saysNothing(part) || isAbsent(part) || members.some(mayBeAbsent);
+}
+
+function hasIntersection(part: unknown): boolean {
+  if (typeof part !== 'object' || part === null) return false;
+  const { allOf, type } = part as Part;
+  return (
+    (Array.isArray(allOf) && allOf.length > 1 && type !== 'string') ||
+    Object.values(part).some(hasIntersection)
+  );
+}
+
 /** Takes out what would refuse documents that the library itself gives. */
-function loosened(_key: string, part: unknown): unknown {
+function loosened(part: unknown, isIntersected: boolean): unknown {
   if (!isRecord(part)) return part;
-  const { type, format, properties, required } = part;
+  const { type, format, properties, required, anyOf, additionalProperties } = part;
+  if (isAbsent(part)) return { ...part, 'x-absent': undefined };
   // The libraries' URLs and clock times are looser than these formats.
   if (type === 'string' && (format === 'uri' || format === 'time'))
     return { ...part, format: undefined };
-  if (type !== 'object' || !isRecord(properties) || !Array.isArray(required)) return part;
-  // A transform may give undefined, which JSON leaves out.
-  return { ...part, required: required.filter((key) => !saysNothing(properties[key])) };
+  if (Array.isArray(anyOf) && !anyOf.every(isAbsent))
+    return { ...part, anyOf: anyOf.filter((it) => !isAbsent(it)) };
+  if (type !== 'object' || !isRecord(properties)) return part;
+  return {
+    ...part,
+    required: Array.isArray(required)
+      ? required.filter((key) => !mayBeAbsent(properties[key]))
+      : required,
+    // Each half of an intersection would forbid the other's keys, and may be defined anywhere.
+    additionalProperties:
+      isIntersected && additionalProperties === false ? undefined : additionalProperties,
+  };
 }
 
 export function jsonSchemaOf(schema: StandardSchema, load?: LoadPackage): Converted {
@@ -158,8 +218,9 @@ export function jsonSchemaOf(schema: StandardSchema, load?: LoadPackage): Conver
     const notice =
       '`schema` transforms the whole document, so the view reads what goes into it. If you store what ' +
       'comes out, end it with a `pipe` to a schema of that.';
+    const isIntersected = hasIntersection(described);
     return {
-      content: JSON.parse(JSON.stringify(described, loosened)),
+      content: JSON.parse(JSON.stringify(described, (_, part) => loosened(part, isIntersected))),
       notices: isInput ? [notice] : [],
     };
   } catch (cause) {

@@ -131,6 +131,38 @@ test('a validator accepts what the library gives, and still refuses a wrong type
   }
 });
 
+const [a, b] = [z.object({ a: z.string() }), z.object({ b: z.int() })];
+const lower = /^[a-z]+$/;
+
+test.each([
+  ['a described half', a.describe('Half.').and(b), { a: 'x', b: 1 }],
+  ['a named half', a.meta({ id: 'Half' }).and(b.readonly()), { a: 'x', b: 1 }],
+  ['a record as a half', a.and(z.record(z.string(), z.unknown())), { a: 'x', c: 1 }],
+  ["Zod's case", z.object({ a: z.string().regex(lower).toUpperCase() }), { a: 'no' }],
+  ["Zod's trim", z.object({ a: z.string().min(1).trim() }), { a: ' ' }],
+  ["Zod's undefined", z.object({ a: z.union([z.string(), z.undefined()]) }), { a: undefined }],
+  [
+    "Valibot's case",
+    v.object({ a: v.pipe(v.string(), v.regex(lower), v.toUpperCase()) }),
+    { a: 'no' },
+  ],
+  [
+    "Valibot's choices",
+    v.object({ a: v.pipe(v.picklist(['x', 'y']), v.toUpperCase()) }),
+    { a: 'x' },
+  ],
+  ["Valibot's trim", v.object({ a: v.pipe(v.string(), v.nonEmpty(), v.trim()) }), { a: ' ' }],
+  ["Valibot's undefinedable", v.object({ a: v.undefinedable(v.string()) }), { a: undefined }],
+  ["Valibot's undefined", v.object({ a: v.union([v.string(), v.undefined()]) }), { a: undefined }],
+])('what is stored passes the validator, and is typed, with %s', (_, schema, input) => {
+  const access = { loadPackage: createRequire(import.meta.url) };
+  const planned = planView(jsonView('v', { column: forms.data, schema }), dialectFor(), access);
+  const stored = JSON.parse(JSON.stringify(schema['~standard'].validate(input).value));
+  const validate = documentValidator(recordOf(planned).schema);
+  expect([stored, { ...stored, a: 1 }].map(validate)).toEqual([true, false]);
+  expect(typesOf(planned)['data.a']).toBe('text');
+});
+
 test('a transform of the whole document, and a filter that no document meets, get a notice', () => {
   const kinds = z.object({ kind: z.enum(['a', 'b']) });
   const where = (kind) => ({ where: eq(sql`${forms.data} ->> 'kind'`, kind) });
