@@ -7,7 +7,12 @@ import { isFromCodegen } from '../../src/changes/owners.js';
 import { findViews } from '../../src/changes/records.js';
 import { distinctTables } from '../../src/changes/script.js';
 import { mendInstallation } from '../../src/changes/upgrade.js';
-import { type ForeignStatement, needsSetAside, type TableEffect } from '../../src/changes/weave.js';
+import {
+  type ForeignStatement,
+  mayRead,
+  needsSetAside,
+  type TableEffect,
+} from '../../src/changes/weave.js';
 import type { Lock } from '../../src/database/locks.js';
 import { type Database, reading, run } from '../../src/database/session.js';
 import { changeAtomically } from '../../src/database/transaction.js';
@@ -26,11 +31,6 @@ import { countOf } from '../../src/text.js';
 import { addEnumValue, describeStatements, isConcurrent, targetOf } from './statements.js';
 import { isManaged, ownObjects, type PushSource, wantedBy } from './survey.js';
 
-function reads({ table, recorded }: InstalledObject, effect: TableEffect): boolean {
-  if (!table || keyOfName(table) !== keyOfName(effect.table)) return false;
-  return effect.column === undefined || (recorded?.reads.includes(effect.column) ?? true);
-}
-
 /** No source says what a run-time view should become without its column or table. */
 function assertNoRuntimeReaders(
   effects: readonly TableEffect[],
@@ -38,7 +38,7 @@ function assertNoRuntimeReaders(
 ): void {
   for (const effect of effects.filter(({ action }) => /^(drop|rename)/.test(action))) {
     const readers = installed.filter(
-      (it) => !isFromCodegen(it.owner) && it.recorded && reads(it, effect),
+      (it) => !isFromCodegen(it.owner) && it.recorded && mayRead(it, effect),
     );
     const names = [
       ...new Set(readers.map(({ recorded }) => JSON.stringify(recorded?.plan.name))),
@@ -62,7 +62,7 @@ function withoutDropsOfOurs(
     .flatMap((it) => it.effects)
     .filter(({ action }) => action === 'rename');
   const moving = installed.filter(
-    (it) => it.tableIndex && renames.some((effect) => reads(it, effect)),
+    (it) => it.tableIndex && renames.some((effect) => mayRead(it, effect)),
   );
   return statements.filter(
     ({ sql }) =>
@@ -174,7 +174,7 @@ export async function finishPush(
     effects.some(
       (effect) =>
         (needsSetAside(effect) || ['drop', 'rename'].includes(effect.action)) &&
-        installed.some((it) => reads(it, effect)),
+        installed.some((it) => mayRead(it, effect, wanted)),
     );
   // Postgres can use a new value of an enum only once it is committed.
   const isFirst = ({ sql, role }: ForeignStatement): boolean =>

@@ -4,7 +4,7 @@ import type { Weave } from '../../src/changes/weave.js';
 import { displayName } from '../../src/postgres/quote.js';
 
 const copyAdvice =
-  'If the view has no need of that column, name the ones that it needs in `include`, or set `include: false`.';
+  'If the view only carries that column and has no need of it, name the ones that it needs in `include`, or set `include: false`.';
 
 export function warningsAbout({ lateCopies }: Weave): string[] {
   return [...new Map(lateCopies.map(({ plan }) => [plan.name, plan])).values()].map(

@@ -72,6 +72,19 @@ export function needsSetAside({ action }: TableEffect): boolean {
   return action === 'retype column' || action === 'drop column';
 }
 
+/** An object's record has the former name of a renamed column, so what is wanted in its place counts too. */
+export function mayRead(
+  { table, recorded }: Present,
+  { table: changed, column }: TableEffect,
+  wanted: readonly DbObject[] = [],
+): boolean {
+  const isChanged = (it: QualifiedName | undefined): boolean =>
+    it !== undefined && keyOfName(it) === keyOfName(changed);
+  if (!isChanged(table)) return false;
+  if (column === undefined || !recorded || recorded.reads.includes(column)) return true;
+  return wanted.some(({ plan, reads }) => reads.includes(column) && isChanged(plan.table));
+}
+
 function statementsOf(steps: readonly Step[]): Statement[] {
   return steps.flatMap((step) => {
     const { sql: where = '', columns = [] } = planOf(step.object)?.filter ?? {};
@@ -123,13 +136,12 @@ export function weave(
     effects.filter((it) => table && keyOfName(it.table) === keyOfName(table));
   const isNewTable = (table: QualifiedName): boolean =>
     effectsOn(table).some(({ action }) => action === 'create');
-  const isSetAside = ({ table, recorded }: Present): boolean =>
-    effectsOn(table).some(
+  const isSetAside = (object: Present): boolean =>
+    effectsOn(object.table).some(
       (it) =>
         needsSetAside(it) &&
-        (it.column === undefined ||
-          (recorded?.reads.includes(it.column) ?? true) ||
-          recorded?.plan.relations[0]?.storage === 'live'),
+        (mayRead(object, it, changes.put) ||
+          object.recorded?.plan.relations[0]?.storage === 'live'),
     );
   const steps = scriptOf(changes, { isNewTable, maySetAside: (_, former) => isSetAside(former) });
 

@@ -5,7 +5,7 @@ import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { formsTable, start, succeed, viewSource } from '../support/app.js';
 import { catalogOf, identitiesOf, until } from '../support/database.js';
-import { expectHealthy, failure, migrationFiles } from '../support/deploy.js';
+import { expectHealthy, failure, migrate, migrationFiles } from '../support/deploy.js';
 import { arrayOf, int, object, offlineApp, str, testApp } from '../support/fixtures.js';
 import { lines } from '../support/lines.js';
 import { onTerminal } from '../support/terminal.js';
@@ -185,6 +185,27 @@ describe.each(lines)('on Drizzle %s', (line) => {
     );
     await expectHealthy(app);
   });
+
+  test.each(line === 'next' ? ['push', 'generate'] : ['push'])(
+    '%s renames and retypes a column at once',
+    async (command) => {
+      const { app, database, insert } = await testApp(line);
+      await app.setTables(formsTable('', 'json')).setViews(one);
+      await (command === 'push' ? app.deploy() : migrate(app));
+      await insert({ a: 1 });
+      await app.setTables(formsTable().replace("jsonb('data')", "jsonb('doc')")).codegen();
+      const { code, output } = await onTerminal(
+        app,
+        [app.kitScript, command],
+        [['rename column', '\x1b[B\r']],
+      );
+      // Stable overlooks the new type of a column that it renames, until its next push.
+      expect(code, output).toBe(line === 'stable' ? 1 : 0);
+      await succeed(app.kit(...(command === 'push' ? ['push', '--force'] : ['migrate'])));
+      expect(await database.column('SELECT "doc.a" FROM v')).toEqual(['1']);
+      await expectHealthy(app);
+    },
+  );
 
   test('on a terminal, a change to views alone is pushed and generated', async () => {
     const { app, database } = await testApp(line);
