@@ -134,9 +134,11 @@ test('a mapped Date is a time, and what JSON.stringify leaves out is no column',
   const app = offlineApp().write({
     'types.ts': `type Deep<T> = { readonly [K in keyof T]?: Deep<T[K]> };
       class Money { cents = 0; get label(): string { return ''; } add(): void {} }
+      interface Api { send(): void }
       class Moment extends Date {}
       interface Named { get name(): string }
-      export type Doc = { frozen: Readonly<Date> | null; own: Moment; price: Money; named: Named; error: Pick<Error, 'message'> }
+      export type Doc = { frozen: Readonly<Date> | null; own: Moment; price: Money; named: Named; error: Pick<Error, 'message'>;
+        may: { [K in keyof Api]: boolean } }
         & Deep<{ at: Date; times: Date[]; seen: Map<string, number>; fee: Money }>;`,
   });
   await app.setTables(typedForms('T.Doc')).setViews(untyped('v')).codegen();
@@ -151,6 +153,7 @@ test('a mapped Date is a time, and what JSON.stringify leaves out is no column',
     'price.cents': 'double precision',
     'named.name': 'text',
     'error.message': 'text',
+    'may.send': 'boolean',
     at: time,
     times: `${time}[]`,
     seen: 'jsonb',

@@ -147,11 +147,20 @@ export class TypeReader {
   }
 
   /** JSON.stringify writes nothing from a prototype. Private members are not for readers. */
-  #isStored({ escapedName, declarations = [] }: TsSymbol): boolean {
+  #isStored(symbol: TsSymbol): boolean {
+    const { escapedName, declarations = [] } = symbol;
     const ts = this.#ts;
+    // A mapped type may make `{}` of a method, or keep only its name, for a value of its own.
+    const holdsNothing = (): boolean => {
+      const type = this.#checker.getTypeOfSymbol(symbol).getNonNullableType();
+      return (
+        Boolean(type.flags & ts.TypeFlags.Object) &&
+        type.getProperties().length === 0 &&
+        !type.getStringIndexType()
+      );
+    };
     const isHidden = (it: Declaration): boolean =>
-      ts.isMethodDeclaration(it) ||
-      ts.isMethodSignature(it) ||
+      ((ts.isMethodDeclaration(it) || ts.isMethodSignature(it)) && holdsNothing()) ||
       (ts.isAccessor(it) && ts.isClassLike(it.parent)) ||
       Boolean(ts.getCombinedModifierFlags(it) & ts.ModifierFlags.NonPublicAccessibilityModifier);
     return !/^__[@#]/.test(String(escapedName)) && !declarations.some(isHidden);
