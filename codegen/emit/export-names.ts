@@ -51,11 +51,6 @@ export function nameRelations({ views }: Project): Map<RelationPlan, RelationNam
   );
 }
 
-/** The name of a table's index helper, unless another table has the same name. */
-export function helperNameOf({ name }: QualifiedName): string {
-  return bindingFor(`${name} indexes`, 'table');
-}
-
 /** By `keyOfName` of the table. */
 export function nameHelpers({ tables }: Project): Map<string, string> {
   const infos = [...tables.values()].map(({ info }) => info);

@@ -84,7 +84,6 @@ END`,
 );
 
 export const hasOtherOwner = 'its table has another owner';
-export const hasFormerTriggers = 'its triggers are those of an earlier release';
 
 const mayReadAll = (role: string): string => `(SELECT has_table_privilege(${role}, c.oid, 'SELECT')
       AND (NOT relrowsecurity OR pg_has_role(${role}, relowner, 'USAGE')) FROM pg_class c WHERE c.oid = source)`;
