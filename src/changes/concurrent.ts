@@ -1,6 +1,7 @@
 // Builds indexes and live tables without blocking writes. An index cannot be built so in a transaction,
 // so each is built under a scratch name, and takes its real name and our mark in one that follows.
 
+import { lockTable } from '../database/locks.js';
 import { type Database, holds, reading, run } from '../database/session.js';
 import { install } from '../database/setup.js';
 import { changeAtomically, retryingDeadlocks } from '../database/transaction.js';
@@ -197,13 +198,7 @@ export async function buildConcurrently(db: Database, build: ConcurrentBuild): P
       db,
       async (tx, lock) => {
         const replaced = objects.filter((it) => it.kind === 'index' && formers.has(it));
-        await lock(
-          replaced.map(({ plan }) => ({
-            schema: plan.table.schema,
-            name: plan.table.name,
-            mode: 'ACCESS EXCLUSIVE',
-          })),
-        );
+        await lock(replaced.map(({ plan }) => lockTable(plan.table, 'ACCESS EXCLUSIVE')));
         for (const statement of adoption) await run(tx, statement, 'put what was built to use');
       },
       lockTimeout,

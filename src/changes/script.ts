@@ -1,5 +1,6 @@
 // The statements that carry out a set of changes. A push, a migration and the runtime all run these.
 
+import { lockTable, lockView } from '../database/locks.js';
 import { buildLive, dropLive } from '../live/routines/build.js';
 import type { ViewPlan } from '../plan/model.js';
 import {
@@ -17,14 +18,7 @@ import { analyzeStatement } from '../sql/statistics.js';
 import { type Changes, describeObject, hasSameDefinition, type Present } from './diff.js';
 import { dropIndexStatements, indexSteps } from './index-steps.js';
 import { type DbObject, isView, type LiveObject } from './objects.js';
-import {
-  commentStatement,
-  lockTable,
-  lockView,
-  type Phase,
-  type ScriptOptions,
-  type Step,
-} from './step.js';
+import { commentStatement, type Phase, type ScriptOptions, type Step } from './step.js';
 import { copySteps, plainViewStep } from './view-steps.js';
 
 function liveStep(object: LiveObject): Step {

@@ -47,18 +47,6 @@ export function successorOf(object: QualifiedName): QualifiedName {
   return aside(object, successorPrefix);
 }
 
-export const lockView = ({ schema, name }: QualifiedName): Lock => ({
-  schema,
-  name,
-  isView: true,
-  mode: 'ACCESS EXCLUSIVE',
-});
-export const lockTable = ({ schema, name }: QualifiedName, mode: Lock['mode']): Lock => ({
-  schema,
-  name,
-  mode,
-});
-
 export function commentStatement(object: DbObject): string {
   const text = commentOf(object);
   return `COMMENT ON ${object.kind.toUpperCase()} ${qualified(object)} IS ${text.includes('\n') ? dollarQuoted(text, 'record') : literal(text)}`;

@@ -1,3 +1,4 @@
+import { lockView } from '../database/locks.js';
 import { doBlock, type QualifiedName, qualified, regclassLiteral } from '../postgres/quote.js';
 import { callOf } from '../postgres/routine.js';
 import { companionOf } from '../sql/repeats.js';
@@ -8,7 +9,6 @@ import { formerPrefix, handOver } from './routines/hand-over.js';
 import {
   aside,
   commentStatement,
-  lockView,
   renameStatement,
   type ScriptOptions,
   type Step,

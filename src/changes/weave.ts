@@ -1,6 +1,6 @@
 // Puts our steps and someone else's changes to tables, such as drizzle-kit's, in one order.
 
-import type { Lock } from '../database/locks.js';
+import { type Lock, lockView } from '../database/locks.js';
 import { buildLive, dropLive } from '../live/routines/build.js';
 import {
   doBlock,
@@ -196,9 +196,7 @@ export function weave(
   const foreignLocks = effects.flatMap(({ table, lock }): Lock[] =>
     lock ? [{ ...table, mode: lock, mayBeMissing: true }] : [],
   );
-  const standIns = present
-    .filter((it) => it.kind.endsWith('view') && isSetAside(it))
-    .map(({ schema, name }): Lock => ({ schema, name, isView: true, mode: 'ACCESS EXCLUSIVE' }));
+  const standIns = present.filter((it) => it.kind.endsWith('view') && isSetAside(it)).map(lockView);
   const isRenamed = (table: QualifiedName): boolean =>
     effectsOn(table).some(({ action }) => action === 'rename') || changesTypes;
   const ourLocks = steps

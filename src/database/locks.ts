@@ -20,6 +20,18 @@ export interface Lock extends QualifiedName {
   readonly mayBeMissing?: boolean;
 }
 
+export const lockView = ({ schema, name }: QualifiedName): Lock => ({
+  schema,
+  name,
+  isView: true,
+  mode: 'ACCESS EXCLUSIVE',
+});
+export const lockTable = ({ schema, name }: QualifiedName, mode: Lock['mode']): Lock => ({
+  schema,
+  name,
+  mode,
+});
+
 /** A change tries for this long, and pauses between tries for about that long. */
 export const patience = { seconds: 60, pauseSeconds: 2 };
 

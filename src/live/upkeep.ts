@@ -1,6 +1,6 @@
 // The upkeep of live tables: filling them beside writers, repairing them, and dropping leftovers.
 
-import type { Lock } from '../database/locks.js';
+import { type Lock, lockTable, lockView } from '../database/locks.js';
 import {
   type Database,
   holds,
@@ -163,7 +163,7 @@ export async function fillBesideWriters(
     async (tx, lock) => {
       // One that is there has readers, so it is repaired in the transaction that follows.
       if ((await run<{ oid: string | null }>(tx, findOid, reading))[0]?.oid) return undefined;
-      await lock([{ ...unit.source, mode: 'SHARE ROW EXCLUSIVE' }]);
+      await lock([lockTable(unit.source, 'SHARE ROW EXCLUSIVE')]);
       await run(
         tx,
         callOf(buildLive, ...[unit.recipe, unit.owner, unfinished, 'none'].map(literal)),
@@ -222,13 +222,11 @@ export async function repairLive(
   const isHandingOver = fault === hasOtherOwner;
   await changeAtomically(db, async (tx, lock) => {
     await install(tx, [buildLive]);
-    const views = plan.relations.map(
-      (it): Lock => ({ ...it, isView: true, mode: 'ACCESS EXCLUSIVE' }),
-    );
+    const views = plan.relations.map(lockView);
     await lock(
       isHandingOver
-        ? [...views, { ...plan.table, mode: 'ACCESS EXCLUSIVE' }]
-        : [{ ...plan.table, mode: 'SHARE ROW EXCLUSIVE' }],
+        ? [...views, lockTable(plan.table, 'ACCESS EXCLUSIVE')]
+        : [lockTable(plan.table, 'SHARE ROW EXCLUSIVE')],
     );
     const [row] = await run<{ arguments: string }>(
       tx,
