@@ -8,7 +8,7 @@ import { findSourceDrift } from '../../src/status/drift.js';
 import type { StatusFinding } from '../../src/status/finding.js';
 import { migrationsFolder } from '../kit/generate.js';
 import { History, listMigrations } from '../kit/history.js';
-import { filtersOf, ownObjects } from '../kit/survey.js';
+import { filtersOf, ownObjects } from '../kit/preflight.js';
 import type { KitConfig } from '../load/configs.js';
 import { type ConnectionOptions, findKitConfig } from '../load/connection.js';
 import type { Project } from '../load/project.js';

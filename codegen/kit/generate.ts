@@ -9,9 +9,9 @@ import type { KitConfig } from '../load/configs.js';
 import { emptyMigrationArgs, hasFlag } from './behaviour.js';
 import { assertNoConflicts, History, listMigrations } from './history.js';
 import { type Migration, type MigrationSource, writeMigration } from './migration.js';
+import { wantedBy } from './preflight.js';
 import type { Prepared } from './protocol.js';
 import { runKit } from './steps.js';
-import { wantedBy } from './survey.js';
 
 export function migrationsFolder({ out = 'drizzle' }: KitConfig): string {
   return out;

@@ -12,8 +12,8 @@ import { generatedPath } from '../load/generated-files.js';
 import { ProjectModules } from '../load/modules.js';
 import { loadProject, type Project } from '../load/project.js';
 import { print } from '../output.js';
+import { managedTables, runPreflight, wantedBy } from './preflight.js';
 import type { Prepared, PrepareRequest } from './protocol.js';
-import { managedTables, survey, wantedBy } from './survey.js';
 import { declaredView } from './visible.js';
 import { carriedColumnWarnings } from './warnings.js';
 
@@ -72,7 +72,7 @@ export async function prepare(
     tables: managedTables(push, exported, project?.dialect ?? dialectFor(request.casing)),
   };
   const { changes, concealment } = await withConnection(credentials, (db) =>
-    survey(db, source, exported),
+    runPreflight(db, source, exported),
   );
   const lines = describeChanges(changes);
   if (lines.length > 0 && push.mode !== 'apply')

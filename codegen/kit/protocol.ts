@@ -3,7 +3,7 @@
 
 import type { Casing } from '../../src/config.js';
 import type { ViewRecord } from '../../src/plan/record.js';
-import type { Filters, PushSource } from './survey.js';
+import type { Filters, PushSource } from './preflight.js';
 import type { Concealment } from './visible.js';
 
 /** Credentials go by environment, so that they are in no file and no process list. */

@@ -11,8 +11,8 @@ import { recordOf } from '../../src/plan/record.js';
 import { dialectOf } from '../../src/runtime/create.js';
 import { findConfig } from '../load/configs.js';
 import { pushSchemaArguments } from './behaviour.js';
+import { managedTables, runPreflight } from './preflight.js';
 import { Recorder } from './recorder.js';
-import { managedTables, survey } from './survey.js';
 import { existingOwnSchema, hiddenRows, visibleToKit } from './visible.js';
 
 export interface PushSchemaOptions {
@@ -84,7 +84,7 @@ export async function pushSchemaWithJsonViews(
     owner: codegenOwner(config.owner),
     tables: managedTables(filters, exported, dialect),
   };
-  const { concealment } = await survey(db, source, exported);
+  const { concealment } = await runPreflight(db, source, exported);
   const recorder = new Recorder(hiddenRows(concealment), true);
   const rest = pushSchemaArguments(existingOwnSchema() !== undefined, schemaFilter, []);
   await (

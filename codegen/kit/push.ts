@@ -28,8 +28,8 @@ import {
 import { restoreStored } from '../../src/runtime/manage.js';
 import { currentFormat } from '../../src/sql/marks.js';
 import { countOf } from '../../src/text.js';
+import { isManaged, ownObjects, type PushSource, wantedBy } from './preflight.js';
 import { addEnumValue, describeStatements, isConcurrent, targetOf } from './statements.js';
-import { isManaged, ownObjects, type PushSource, wantedBy } from './survey.js';
 
 /** No source says what a run-time view should become without its column or table. */
 function assertNoRuntimeReaders(

@@ -11,10 +11,10 @@ import { findHazards } from '../../src/status/hazards.js';
 import { exitAfter, exitCodes } from '../exit.js';
 import { type Credentials, withConnection } from '../load/connect.js';
 import { print } from '../output.js';
+import type { PushSource } from './preflight.js';
 import { credentialsVariable, type Request } from './protocol.js';
 import { finishPush } from './push.js';
 import type { Hidden } from './recorder.js';
-import type { PushSource } from './survey.js';
 
 const credentials: Credentials = JSON.parse(process.env[credentialsVariable] ?? '{}', (_, value) =>
   typeof value?.base64 === 'string' ? Buffer.from(value.base64, 'base64') : value,

@@ -15,12 +15,12 @@ import { ownSchema } from '../../src/postgres/quote.js';
 import { findConfig, type KitConfig } from '../load/configs.js';
 import { hasFlag, revealMigrateErrors, schemaShim } from './behaviour.js';
 import { assertBranchesAgree, beginGenerate, printExport, warnOfUnwritten } from './generate.js';
+import { KitOutcome } from './kit-outcome.js';
+import { filtersOf, type PushSource } from './preflight.js';
 import type { Prepared, PrepareRequest } from './protocol.js';
 import { type Hidden, interceptDriver, Recorder } from './recorder.js';
 import { makeScratchFolder, removeScratchFolder, runStep, type StepContext } from './steps.js';
-import { filtersOf, type PushSource } from './survey.js';
 import { existingOwnSchema, hiddenRows, visibleToKit } from './visible.js';
-import { Witness } from './witness.js';
 
 export interface WrapperOptions {
   /** The path of jsonalchemy.config.ts. Default: the one beside this config, or in the working folder. */
@@ -62,17 +62,17 @@ function watchPush(
   config: KitConfig,
   prepared: Prepared,
   context: StepContext,
-  witness: Witness,
+  outcome: KitOutcome,
 ): void {
   const recorder = record(config, hiddenRows(prepared), true);
   atExit((code) => {
-    if (witness.hasFailed(code)) {
+    if (outcome.hasFailed(code)) {
       const state = recorder.isInUse ? 'Nothing was changed.' : 'The JSON views are as they were.';
       console.error(`\njsonalchemy: drizzle-kit did not finish, for the cause above. ${state}`);
       return false;
     }
     const { statements } = recorder;
-    const isDeclined = witness.hasAsked && recorder.isInUse && statements.length === 0;
+    const isDeclined = outcome.hasAsked && recorder.isInUse && statements.length === 0;
     return (
       isDeclined ||
       runStep({ step: 'finish push', source: prepared.push as PushSource, statements }, context) !==
@@ -102,16 +102,16 @@ function takeOver(config: KitConfig, run: KitRun, options: WrapperOptions): Part
   const prepared = runStep<Prepared>(prepareRequest(config, run, options), context);
   if (!prepared || prepared.isDeclined) process.exit(prepared ? 0 : 1);
 
-  const witness = new Witness();
-  if (run.command === 'export') atExit((code) => !witness.hasFailed(code) && printExport(prepared));
+  const outcome = new KitOutcome();
+  if (run.command === 'export') atExit((code) => !outcome.hasFailed(code) && printExport(prepared));
   else if (run.command === 'push' && hasFlag(run, 'explain'))
     record(config, hiddenRows(prepared), true);
-  else if (run.command === 'push') watchPush(config, prepared, context, witness);
+  else if (run.command === 'push') watchPush(config, prepared, context, outcome);
   else if (run.command === 'check') warnOfUnwritten(config, prepared);
   else if (!hasFlag(run, 'custom')) {
     const end = beginGenerate(config, run, prepared, context.isJson ? console.error : console.log);
     atExit((code) =>
-      end(witness.hasFailed(code) || (witness.hasAsked && !hasFlag(run, 'explain'))),
+      end(outcome.hasFailed(code) || (outcome.hasAsked && !hasFlag(run, 'explain'))),
     );
   }
 
@@ -120,7 +120,7 @@ function takeOver(config: KitConfig, run: KitRun, options: WrapperOptions): Part
       prepared.schemaFiles.flatMap((file) => Object.values(load(file))),
       prepared,
     );
-    witness.sawSchemaLoad();
+    outcome.sawSchemaLoad();
     return visible;
   };
   Object.assign(globalThis, { [wrapperKey]: loadSchema });

@@ -1,7 +1,7 @@
 // How drizzle-kit ended, by what it did and never by its words. Its exit code alone does not tell:
 // stable exits 0 after a failure, and both lines do after a "No".
 
-export class Witness {
+export class KitOutcome {
   hasLoadedSchema = false;
   /** It put a question to the user. */
   hasAsked = false;

@@ -114,7 +114,7 @@ function listRelations(db: Database, ours: readonly QualifiedName[]): Promise<Re
   );
 }
 
-export async function survey(
+export async function runPreflight(
   db: Database,
   source: PushSource,
   exported: readonly unknown[],
