@@ -51,10 +51,15 @@ test('the bodies of the installed routines', async () => {
     signature,
     hashOf(sql, 12),
   ]);
-  const released = readFileSync(join(root, 'test/format1/routines.txt'), 'utf8');
-  const kept = hashes.filter(([signature]) => released.includes(` ${signature}\n`));
-  expect(kept.length).toBeGreaterThan(20);
-  for (const [signature, hash] of kept) expect(released).toContain(`${hash} ${signature}\n`);
+  for (const [format, atLeast] of [
+    ['format1', 21],
+    ['format2', 50],
+  ]) {
+    const released = readFileSync(join(root, 'test', format, 'routines.txt'), 'utf8');
+    const kept = hashes.filter(([signature]) => released.includes(` ${signature}\n`));
+    expect(kept.length, format).toBeGreaterThanOrEqual(atLeast);
+    for (const [signature, hash] of kept) expect(released).toContain(`${hash} ${signature}\n`);
+  }
   const lines = hashes.map(([signature, hash]) => `${signature} ${hash}\n`);
   await expect(lines.sort().join('')).toMatchFileSnapshot('snapshots/routines.txt');
 });
