@@ -1,9 +1,9 @@
 import { createInterface } from 'node:readline/promises';
 import { describeChanges } from '../../src/changes/diff.js';
 import type { DbObject } from '../../src/changes/objects.js';
+import { dialectFor } from '../../src/drizzle-internals.js';
 import { JsonAlchemyError } from '../../src/errors.js';
 import { recordOf } from '../../src/plan/record.js';
-import { dialectFor } from '../../src/plan/table.js';
 import { displayName, keyOfName } from '../../src/postgres/quote.js';
 import { findSchemaFiles, locateConfig } from '../load/configs.js';
 import { type Credentials, withConnection } from '../load/connect.js';

@@ -6,11 +6,11 @@ import { getTableConfig, PgColumn, type PgDialect, PgTable } from 'drizzle-orm/p
 import { type DbObject, objectsOf } from '../../src/changes/objects.js';
 import { codegenOwner } from '../../src/changes/owners.js';
 import type { Casing, JsonAlchemyConfig } from '../../src/config.js';
+import { dialectFor, tableOf } from '../../src/drizzle-internals.js';
 import { JsonAlchemyError, messageOf } from '../../src/errors.js';
 import type { TableInfo } from '../../src/plan/model.js';
 import { type PlannedView, planViews } from '../../src/plan/plan.js';
 import { recordOf } from '../../src/plan/record.js';
-import { dialectFor, tableOf } from '../../src/plan/table.js';
 import { displayName, keyOfName } from '../../src/postgres/quote.js';
 import { LocalSchemaFiles } from '../../src/schema/files.js';
 import { findConfig, loadConfig, loadKitConfig, locateConfig } from './configs.js';

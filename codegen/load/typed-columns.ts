@@ -3,8 +3,9 @@
 import { getTableColumns, getTableName, is } from 'drizzle-orm';
 import { PgColumn, type PgDialect, type PgTable } from 'drizzle-orm/pg-core';
 import type { JsonViewDefinition } from '../../src/config.js';
+import { columnName, tableOf } from '../../src/drizzle-internals.js';
 import { JsonAlchemyError } from '../../src/errors.js';
-import { columnName, describeTable, tableOf } from '../../src/plan/table.js';
+import { describeTable } from '../../src/plan/table.js';
 import type { SchemaAccess } from '../../src/schema/load.js';
 import { shellWord } from '../../src/text.js';
 import { shown } from './generated-files.js';

@@ -1,7 +1,7 @@
 // Column builders for the values that Drizzle's own would misread. Where it has a type for them
 // they keep its class, which is what drizzle-zod and the like go by, and change only the conversions.
 
-import { type SQL, sql } from 'drizzle-orm';
+import { sql } from 'drizzle-orm';
 import { customType, jsonb, type PgColumn } from 'drizzle-orm/pg-core';
 import {
   type ColumnTypeName,
@@ -10,31 +10,13 @@ import {
   type ElementOf,
   type FormerTypeName,
 } from '../column-types/index.js';
-import type { AnyBuilder } from '../column-types/shared/column-type.js';
+import { asPostgresText, buildAsCopy, hasCodec, overrideColumn } from '../drizzle-internals.js';
 import { parseArrayText, printArrayText } from './array-text.js';
 
 /** Spelled through `customType`, as the builder classes differ between the Drizzle lines. */
 export type Builder<T> = ReturnType<
   ReturnType<typeof customType<{ data: T; driverData: unknown }>>
 >;
-
-type Build = (table: unknown) => object;
-
-/** A builder whose column has these members in place of its own. */
-function adapted<T>(builder: AnyBuilder, membersFor: (column: object) => object): Builder<T> {
-  const build = (builder as unknown as { build: Build }).build.bind(builder);
-  const adapt: Build = (table) => {
-    const column = build(table);
-    return Object.assign(column, membersFor(column));
-  };
-  return Object.assign(builder, { build: adapt }) as unknown as Builder<T>;
-}
-
-/** Drizzle 1.0 would convert by `codec` first, and sends nested relations as JSON, which rounds. */
-const asPostgresText = {
-  codec: undefined,
-  jsonSelectIdentifier: (name: SQL): SQL => sql`${name}::text`,
-};
 
 /** A column of one of our types. */
 export function typedColumn<TType extends ColumnTypeName>(
@@ -48,9 +30,9 @@ export function typedColumn<TType extends ColumnTypeName>(
     mapFromDriverValue: codec.decode,
     mapToDriverValue: codec.encode,
   };
-  return adapted(builder.create(name, builder.config as never), () =>
+  return overrideColumn(builder.create(name, builder.config as never), () =>
     builder.needsCodec ? members : {},
-  );
+  ) as Builder<ElementOf<TType>>;
 }
 
 /** A timestamptz as a `Date`, right for every year and session time zone. */
@@ -72,7 +54,7 @@ const jsonOnStable = {
 
 /** A jsonb value. */
 export function jsonValue<T = unknown>(name: string): Builder<T> {
-  return adapted(jsonb(name), (column) => ('codec' in column ? {} : jsonOnStable));
+  return overrideColumn(jsonb(name), (it) => (hasCodec(it) ? {} : jsonOnStable)) as Builder<T>;
 }
 
 /**
@@ -107,7 +89,8 @@ export function listOf<TType extends ColumnTypeName | FormerTypeName>(
       ),
   });
   // Not Drizzle's array class, whose validators would refuse a NULL element.
-  return adapted(define(name), () => ({ ...asPostgresText, dataType: 'array' }));
+  const members = { ...asPostgresText, dataType: 'array' };
+  return overrideColumn(define(name), () => members) as Builder<(ElementOf<TType> | null)[]>;
 }
 
 /** A column of the table under another name, with its type and its conversions. */
@@ -115,15 +98,5 @@ export function tableColumn<TColumn extends PgColumn>(
   name: string,
   column: TColumn,
 ): Builder<TColumn['_']['data']> {
-  const build = (table: unknown): unknown =>
-    Object.assign(Object.create(Object.getPrototypeOf(column)), column, {
-      name,
-      table,
-      keyAsName: false,
-      // Drizzle 1.0 wraps an array's conversions here, and the original's are wrapped already.
-      postBuild(): unknown {
-        return this;
-      },
-    });
-  return Object.assign(jsonValue<TColumn['_']['data']>(name), { build });
+  return buildAsCopy(jsonValue(name), column, name);
 }

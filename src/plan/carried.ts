@@ -2,11 +2,11 @@
 
 import type { PgColumn, PgDialect } from 'drizzle-orm/pg-core';
 import type { JsonViewOptions } from '../config.js';
+import { columnName, tableOf } from '../drizzle-internals.js';
 import { JsonAlchemyError } from '../errors.js';
 import { displayName } from '../postgres/quote.js';
 import { suggest } from '../text.js';
 import type { TableColumn, ViewPlan } from './model.js';
-import { columnName, tableOf } from './table.js';
 
 export interface Carried {
   /** Those of the main view. An array view carries only the primary key. */

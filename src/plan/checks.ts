@@ -1,5 +1,5 @@
-import { PgDialect } from 'drizzle-orm/pg-core';
 import { columnTypes } from '../column-types/index.js';
+import { escapesQuotesInNames } from '../drizzle-internals.js';
 import { JsonAlchemyError } from '../errors.js';
 import { limits } from '../limits.js';
 import { displayName, keyOfName } from '../postgres/quote.js';
@@ -103,14 +103,14 @@ function boundNotices({ columns }: RelationPlan): string[] {
   );
 }
 
-/** Drizzle before 0.45.2 puts a name in double quotes as it is, so one with a quote would be read as SQL. */
+/** Under an older Drizzle, a name with a double quote would be read as SQL. */
 export function assertNamesStayText({ relations }: ViewPlan): void {
   const names = relations.flatMap((it) => [
     it.name,
     ...it.columns.flatMap(({ name, key }) => [name, key]),
   ]);
   const unsafe = names.find((it) => it.includes('"'));
-  if (unsafe === undefined || new PgDialect().escapeName('"') !== '"""') return;
+  if (unsafe === undefined || escapesQuotesInNames()) return;
   throw new JsonAlchemyError(
     `the name ${JSON.stringify(unsafe)} has a double quote, which this Drizzle does not escape. Upgrade ` +
       'drizzle-orm to 0.45.2, or choose another `name` in `columns`, or `omit` the property.',

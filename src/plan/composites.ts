@@ -5,12 +5,12 @@ import { getTableColumns } from 'drizzle-orm';
 import { getTableConfig, type PgColumn, type PgDialect } from 'drizzle-orm/pg-core';
 import { columnTypes } from '../column-types/index.js';
 import type { IndexOptions, JsonViewOptions } from '../config.js';
+import { columnName, isEnumColumn, tableOf } from '../drizzle-internals.js';
 import { JsonAlchemyError } from '../errors.js';
 import { limits } from '../limits.js';
 import { displayName } from '../postgres/quote.js';
 import { suggest } from '../text.js';
 import type { TableColumn, TableInfo } from './model.js';
-import { columnName, tableOf } from './table.js';
 import type { Field, Level } from './walk.js';
 
 export type Member = Field | TableColumn;
@@ -83,7 +83,7 @@ function widthOf(member: Member, context: Context): number | undefined {
       return columnTypes[type].width ?? widestDecimal;
   } else if (!member.sqlType.endsWith(']')) {
     const [, name = '', size] = /^([^(]*)(?:\((\d+))?/.exec(member.sqlType) ?? [];
-    if (/^PgEnum/.test(drizzleColumn(member, context).columnType)) return 4;
+    if (isEnumColumn(drizzleColumn(member, context))) return 4;
     if (narrowTypes.test(member.sqlType)) return 24;
     if (name === 'numeric' && size) return 12 + Math.ceil(Number(size) / 2);
     if (/^(text|varchar|char)$/.test(name))

@@ -1,5 +1,6 @@
 import type { PgDialect } from 'drizzle-orm/pg-core';
 import type { JsonViewDefinition, JsonViewOptions } from '../config.js';
+import { columnName, tableOf } from '../drizzle-internals.js';
 import { JsonAlchemyError, messageOf } from '../errors.js';
 import { hashOf } from '../hash.js';
 import { displayName } from '../postgres/quote.js';
@@ -23,7 +24,7 @@ import { allocate, chosenByUser, fitName, withSuffix } from './names.js';
 import { checkDefinition } from './options.js';
 import { Selection } from './selection.js';
 import { fitSchema } from './source.js';
-import { columnName, describeTable, tableOf } from './table.js';
+import { describeTable } from './table.js';
 import { type Field, type Level, Walk } from './walk.js';
 
 export interface PlannedView {

@@ -1,36 +1,16 @@
-import { getTableColumns, sql } from 'drizzle-orm';
-import { getTableConfig, type PgColumn, PgDialect, type PgTable } from 'drizzle-orm/pg-core';
-import type { Casing } from '../config.js';
+import { getTableColumns } from 'drizzle-orm';
+import { getTableConfig, type PgColumn, type PgDialect, type PgTable } from 'drizzle-orm/pg-core';
+import { columnName, dataTypeOf } from '../drizzle-internals.js';
 import { sqlTypeOf } from '../postgres/sql-type.js';
 import type { TableColumn, TableInfo } from './model.js';
-
-/** Drizzle 0.45 reads `casing`. 1.0 reads `codecs`, without which it leaves JSON unencoded. */
-export function dialectFor(casing: Casing | undefined): PgDialect {
-  const json = { normalizeParam: JSON.stringify };
-  return new PgDialect({ casing, codecs: { json, jsonb: json } } as ConstructorParameters<
-    typeof PgDialect
-  >[0]);
-}
-
-export function tableOf(column: PgColumn): PgTable {
-  return (column as unknown as { table: PgTable }).table;
-}
 
 export function holdsDocuments(column: PgColumn): boolean {
   return /^jsonb?(\[\d*\])?$/.test(sqlTypeOf(column));
 }
 
 function readsAs(column: PgColumn): TableColumn['readsAs'] {
-  const { baseColumn } = column as { baseColumn?: PgColumn };
-  if (baseColumn) return readsAs(baseColumn);
-  // Drizzle 1.0 adds a word: 'number int32', 'object date'.
-  const [word] = column.dataType.replace('object ', '').split(' ');
+  const word = dataTypeOf(column);
   return (['number', 'bigint', 'date', 'string', 'array'] as const).find((it) => it === word);
-}
-
-export function columnName(column: PgColumn, dialect: PgDialect): string {
-  const quoted = dialect.sqlToQuery(sql`${column}`, 'indexes').sql;
-  return quoted.slice(1, -1).replaceAll('""', '"');
 }
 
 export function describeTable(table: PgTable, dialect: PgDialect): TableInfo {

@@ -1,4 +1,5 @@
 import type { PgColumn } from 'drizzle-orm/pg-core';
+import { dimensionsOf } from '../drizzle-internals.js';
 
 const serialTypes = new Map([
   ['smallserial', 'smallint'],
@@ -9,6 +10,5 @@ const serialTypes = new Map([
 /** One spelling on both Drizzle lines, since it goes into fingerprints. */
 export function sqlTypeOf(column: PgColumn): string {
   const type = column.getSQLType().replace(/ \(/g, '(').replace(/, /g, ',');
-  const dimensions = (column as { dimensions?: number }).dimensions ?? 0;
-  return (serialTypes.get(type) ?? type) + '[]'.repeat(dimensions);
+  return (serialTypes.get(type) ?? type) + '[]'.repeat(dimensionsOf(column));
 }

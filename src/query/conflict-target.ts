@@ -1,7 +1,8 @@
-// Drizzle takes only columns as the target of an upsert, and prints each as its name in double quotes,
-// doubling those inside by `replace`. An index element can begin and end with a quoted name too: our
-// function's schema, and an operator class. So a field gives Drizzle what lies between, as it is.
+// Drizzle takes only columns as the target of an upsert, and prints each as its name in double quotes.
+// An index element can begin and end with a quoted name too: our function's schema, and an operator
+// class. So a field gives Drizzle what lies between.
 
+import { unescapedName } from '../drizzle-internals.js';
 import { ownSchema } from '../postgres/quote.js';
 
 const classStems: Readonly<Record<string, string>> = {
@@ -15,6 +16,5 @@ const classStems: Readonly<Record<string, string>> = {
 /** `call` is a call of one of our readers, on the bare column. */
 export function conflictTarget(call: string, sqlType: string): object {
   const between = `${ownSchema}"${call.slice(ownSchema.length)} "${classStems[sqlType] ?? sqlType}_ops`;
-  const text = (): string => between;
-  return { toString: text, replace: text, replaceAll: text, includes: (): boolean => false };
+  return unescapedName(between);
 }

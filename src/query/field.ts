@@ -2,6 +2,7 @@
 
 import { SQL, type SQLWrapper, sql } from 'drizzle-orm';
 import type { PgColumn } from 'drizzle-orm/pg-core';
+import { aliasWithEncoder, decoderOf, hasCodec, refuseInExtras } from '../drizzle-internals.js';
 import { JsonAlchemyError } from '../errors.js';
 import { assertComparable, jsonText } from './values.js';
 
@@ -17,46 +18,11 @@ export interface FieldInfo {
   readonly decode: (value: unknown) => unknown;
 }
 
-/** Drizzle 1.0 casts an `extras` field in nested JSON only by a codec. That of numeric casts to text. */
-function decoderOf(column: PgColumn): PgColumn {
-  if (!('jsonSelectIdentifier' in column)) return column;
-  return Object.create(column, {
-    codec: { value: 'numeric' },
-    jsonSelectIdentifier: { value: undefined },
-  });
-}
-
-/**
- * Prints as `expression`. Drizzle 0.45 rebuilds an `extras` field without its decoder, and only that
- * rebuilding asks a nested alias for its `sql`.
- */
-function refusingExtras(expression: SQL, key: string): SQLWrapper {
-  const refuse = (): never => {
-    throw new JsonAlchemyError(
-      `Drizzle 0.45 does not decode \`extras\`, so the field ${JSON.stringify(key)} would not have its type. ` +
-        `Use db.select(), or select sql\`\${field}::text\`.as(…) and pass its value to field.mapFromDriverValue().`,
-    );
-  };
-  return Object.create(SQL.Aliased.prototype, {
-    sql: { get: refuse },
-    getSQL: { value: (): SQL => expression },
-    shouldOmitSQLParens: { value: (): boolean => true },
-  });
-}
-
-/** It binds as its field does, also when a subquery hands it on. */
-class AliasedField extends SQL.Aliased {
-  mapToDriverValue(value: unknown): unknown {
-    return (this.sql as FieldSql).mapToDriverValue(value);
-  }
-
-  getSQLType(): string {
-    return (this.sql as FieldSql).getSQLType();
-  }
-
-  clone(): AliasedField {
-    return new AliasedField(this.sql, this.fieldAlias);
-  }
+function refuseUndecoded(key: string): never {
+  throw new JsonAlchemyError(
+    `Drizzle 0.45 does not decode \`extras\`, so the field ${JSON.stringify(key)} would not have its type. ` +
+      `Use db.select(), or select sql\`\${field}::text\`.as(…) and pass its value to field.mapFromDriverValue().`,
+  );
 }
 
 export class FieldSql extends SQL {
@@ -74,9 +40,9 @@ export class FieldSql extends SQL {
   }
 
   get sql(): SQL {
-    return this.#info.isNative
-      ? this
-      : new FieldSql(refusingExtras(this, this.#info.key), this.#info);
+    if (this.#info.isNative) return this;
+    const guarded = refuseInExtras(this, () => refuseUndecoded(this.#info.key));
+    return new FieldSql(guarded, this.#info);
   }
 
   /** Drizzle asks for it where only a real column will do, as in an upsert's `target`. */
@@ -91,7 +57,7 @@ export class FieldSql extends SQL {
   override as<T>(): SQL<T>;
   override as<T>(alias: string): SQL.Aliased<T>;
   override as(alias?: string): SQL | SQL.Aliased {
-    return alias === undefined ? this : new AliasedField(this.sql, alias);
+    return alias === undefined ? this : aliasWithEncoder(this.sql, alias);
   }
 
   /** On a copy, since many queries share a field. */
@@ -116,7 +82,7 @@ export class FieldSql extends SQL {
       return column.mapToDriverValue(value);
     }
     const text = jsonText(value, subject);
-    if (!('codec' in column) && !('Bun' in globalThis)) return text;
+    if (!hasCodec(column) && !('Bun' in globalThis)) return text;
     // Drivers under Drizzle 1.0, and Bun's, would encode that text again. For a placeholder they get
     // this object itself, and encode it.
     return Object.assign(sql`${text}::text::jsonb`, { toJSON: (): unknown => value });

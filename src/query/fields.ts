@@ -2,6 +2,7 @@ import { Column, is, type SQL, sql } from 'drizzle-orm';
 import type { PgColumn } from 'drizzle-orm/pg-core';
 import { columnTypes } from '../column-types/index.js';
 import type { Property } from '../columns/origin.js';
+import { chunksOf } from '../drizzle-internals.js';
 import { identifier } from '../postgres/quote.js';
 import { sqlTypeOf } from '../postgres/sql-type.js';
 import { asJsonb, readFrom } from '../sql/select.js';
@@ -78,11 +79,12 @@ export function fieldsOf<TView extends JsonView>(view: TView, table?: object): F
  */
 export function filterOf(view: JsonView, table?: object): SQL<boolean> {
   const { column, where } = originOf(view, 'filterOf');
+  const chunks = where ? chunksOf(where) : [];
   // A wrong table is a mistake with or without a filter.
-  if (!where?.queryChunks.some((it) => is(it, Column))) columnIn(table, column, 'filterOf');
+  if (!chunks.some((it) => is(it, Column))) columnIn(table, column, 'filterOf');
   if (!where) return sql`true`;
-  const chunks = where.queryChunks.map((it) =>
+  const parts = chunks.map((it) =>
     is(it, Column) ? columnIn(table, it as PgColumn, 'filterOf') : it,
   );
-  return sql`(${sql.join(chunks)})`;
+  return sql`(${sql.join(parts)})`;
 }

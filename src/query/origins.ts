@@ -3,6 +3,7 @@
 import { Column, getTableColumns, getTableName, getViewName, is, Table, View } from 'drizzle-orm';
 import type { PgColumn } from 'drizzle-orm/pg-core';
 import { type Origin, originKey } from '../columns/origin.js';
+import { isNamedByKey, originalTableName, tableOf } from '../drizzle-internals.js';
 import { JsonAlchemyError } from '../errors.js';
 import { displayName } from '../postgres/quote.js';
 import { suggest } from '../text.js';
@@ -42,19 +43,6 @@ export function unknownKey(view: object, key: string, caller: string): JsonAlche
   return new JsonAlchemyError(`${subject} is not a property of ${name}.${suggest(key, known)}`);
 }
 
-function tableOf(column: Column): Table {
-  return (column as unknown as { table: Table }).table;
-}
-
-/** Through any alias. Drizzle has no public way to ask. */
-function realNameOf(column: Column): string {
-  const table = tableOf(column) as unknown as Record<symbol, string | undefined>;
-  return displayName({
-    schema: table[Symbol.for('drizzle:Schema')] ?? 'public',
-    name: String(table[Symbol.for('drizzle:OriginalName')]),
-  });
-}
-
 /**
  * `column` as `table` has it: the table, an alias, a subquery, or the columns that a relational query
  * passes. A loaded view knows names in Postgres, and under `casing` Drizzle 0.45 knows only keys.
@@ -70,10 +58,10 @@ export function columnIn(table: object | undefined, column: PgColumn, caller: st
   const columns = [given[key], ...Object.values(given)].filter((it) => is(it, Column));
   const found =
     columns.find((it) => it.name === column.name) ??
-    columns.find((it) => it.keyAsName && it.name === key);
-  const wanted = realNameOf(column);
+    columns.find((it) => isNamedByKey(it) && it.name === key);
+  const wanted = displayName(originalTableName(column));
   const sample = found ?? columns[0];
-  const other = sample && realNameOf(sample);
+  const other = sample && displayName(originalTableName(sample));
   if (found && other === wanted) return found as PgColumn;
   throw new JsonAlchemyError(
     other === wanted

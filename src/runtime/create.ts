@@ -8,6 +8,7 @@ import { runtimeJob } from '../changes/runtime-job.js';
 import type { JsonViewDefinition, JsonViewOptions } from '../config.js';
 import { type Database, isTransaction, oidsOf, run } from '../database/session.js';
 import { holdingTurn, queued } from '../database/turns.js';
+import { dialectFor, tableOf } from '../drizzle-internals.js';
 import { JsonAlchemyError } from '../errors.js';
 import { isLive, liveTables } from '../live/recipe.js';
 import { assertNotOnCitus, mendFormat1Feeds } from '../live/upkeep.js';
@@ -16,7 +17,6 @@ import type { ViewPlan } from '../plan/model.js';
 import { faultsIn, flag, must } from '../plan/options.js';
 import { type PlannedView, planView } from '../plan/plan.js';
 import { recordOf } from '../plan/record.js';
-import { dialectFor, tableOf } from '../plan/table.js';
 import { isStandardSchema } from '../schema/standard.js';
 import { handleOf, type JsonViewHandle } from './handles.js';
 

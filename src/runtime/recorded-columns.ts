@@ -2,11 +2,8 @@
 
 import * as pg from 'drizzle-orm/pg-core';
 import { type Builder, jsonValue } from '../columns/builders.js';
+import { arrayBuilder } from '../drizzle-internals.js';
 import type { TableColumn, ViewPlan } from '../plan/model.js';
-
-interface Arrayable {
-  array(dimensions?: string): Arrayable;
-}
 
 const plainBuilders = new Map<string, (name: string) => unknown>([
   ['smallint', pg.smallint],
@@ -68,11 +65,7 @@ function elementBuilder(name: string, { sqlType, readsAs }: TableColumn): unknow
 
 export function recordedColumn(name: string, column: TableColumn): unknown {
   const dimensions = column.sqlType.match(/\[\d*\]/g) ?? [];
-  // Drizzle 0.45 takes a call for each dimension, and 1.0 all of them in the last.
-  return dimensions.reduce(
-    (builder, _, at) => builder.array('[]'.repeat(at + 1)),
-    elementBuilder(name, column) as Arrayable,
-  );
+  return arrayBuilder(elementBuilder(name, column), dimensions.length);
 }
 
 /** Stands in for the table, with the columns that fields and the filter read. */

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
+import { dialectFor } from '../../src/drizzle-internals.js';
 import { InvalidJsonSchemaError, JsonSchemaConflictError, jsonView } from '../../src/index.js';
 import { planView } from '../../src/plan/plan.js';
-import { dialectFor } from '../../src/plan/table.js';
 import { LocalSchemaFiles } from '../../src/schema/files.js';
 import { serializeSchema } from '../../src/schema/serialize.js';
 import { documentValidator } from '../../src/validator.js';

@@ -2,9 +2,9 @@ import { readFileSync } from 'node:fs';
 import { eq } from 'drizzle-orm';
 import { integer, json, jsonb, pgTable, serial } from 'drizzle-orm/pg-core';
 import { inject, onTestFinished } from 'vitest';
+import { dialectFor } from '../../src/drizzle-internals.js';
 import { createJsonView, jsonView } from '../../src/index.js';
 import { planView } from '../../src/plan/plan.js';
-import { dialectFor } from '../../src/plan/table.js';
 import { App } from './app.js';
 import { createDatabase } from './database.js';
 

@@ -2,9 +2,10 @@
 
 import { getTableColumns } from 'drizzle-orm';
 import type { PgColumn, PgDialect } from 'drizzle-orm/pg-core';
+import { columnName } from '../../../src/drizzle-internals.js';
 import { JsonAlchemyError } from '../../../src/errors.js';
 import type { TableInfo } from '../../../src/plan/model.js';
-import { columnName, describeTable, holdsDocuments } from '../../../src/plan/table.js';
+import { describeTable, holdsDocuments } from '../../../src/plan/table.js';
 import { isBindingName } from '../../emit/syntax.js';
 import type { ProjectModules } from '../../load/modules.js';
 import { exportedTables } from '../../load/project.js';

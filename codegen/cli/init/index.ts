@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
+import { dialectFor } from '../../../src/drizzle-internals.js';
 import { JsonAlchemyError } from '../../../src/errors.js';
-import { dialectFor } from '../../../src/plan/table.js';
 import { shellWord } from '../../../src/text.js';
 import { exitCodes } from '../../exit.js';
 import { migrationsFolder } from '../../kit/generate.js';
