@@ -6,7 +6,7 @@ import { type Present, unknown } from '../../src/changes/diff.js';
 import { type DbObject, isView, objectsOf, type ViewObject } from '../../src/changes/objects.js';
 import { codegenOwner } from '../../src/changes/owners.js';
 import { JsonAlchemyError } from '../../src/errors.js';
-import { readRecord } from '../../src/plan/record.js';
+import { readRecord } from '../../src/legacy/record.js';
 import {
   displayName,
   identifier,

@@ -1,7 +1,7 @@
 import { type Database, oidsOf, reading, run } from '../database/session.js';
+import { readRecord } from '../legacy/record.js';
 import { hasOtherOwner } from '../live/routines/build.js';
 import { faultFunction } from '../live/upkeep.js';
-import { readRecord } from '../plan/record.js';
 import { keyOfName, literal, type QualifiedName } from '../postgres/quote.js';
 import type { TableIndex } from '../sql/indexes.js';
 import { kindOf, markOf, markPrefix, noteOf, partOwner } from '../sql/marks.js';

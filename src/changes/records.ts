@@ -4,8 +4,9 @@
 import { type Database, reading, run } from '../database/session.js';
 import { createMarker, mayCreate } from '../database/setup.js';
 import { JsonAlchemyError } from '../errors.js';
+import { readRecord } from '../legacy/record.js';
 import { fitName } from '../plan/names.js';
-import { readRecord, type ViewRecord } from '../plan/record.js';
+import type { ViewRecord } from '../plan/record.js';
 import { displayName, literal, ownSchema, type QualifiedName } from '../postgres/quote.js';
 import { currentFormat, markOf, noteOf } from '../sql/marks.js';
 import { isStorable } from '../text.js';

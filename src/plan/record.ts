@@ -7,8 +7,7 @@
 //
 // The `implied…` functions are part of the format. What they give for a stored line never changes.
 
-import { columnTypes, currentNameOf } from '../column-types/index.js';
-import { JsonAlchemyError } from '../errors.js';
+import { columnTypes } from '../column-types/index.js';
 import { unsplittableJson as json } from '../postgres/quote.js';
 import type { Json } from '../schema/json.js';
 import type { SchemaNode } from '../schema/node.js';
@@ -238,7 +237,7 @@ export function writeRecord({ plan, schema }: ViewRecord): string {
   ].join('\n');
 }
 
-function readLines(text: string): ViewRecord {
+export function parseRecord(text: string): ViewRecord {
   const sections = text
     .trim()
     .split(/\r?\n(?! )/)
@@ -267,31 +266,6 @@ function readLines(text: string): ViewRecord {
   };
   const plan = { ...implied, ...parsed<object>('options'), table, document, filter, relations };
   return { plan, schema: JSON.parse(bodies('schema')[0] as string) };
-}
-
-/** Format 1 is the plan itself, as one line of JSON, with some types under other names. */
-function readFormat1(text: string): ViewRecord {
-  const { plan, schema }: ViewRecord = JSON.parse(text);
-  const renamed = ({ source, ...column }: ColumnPlan): ColumnPlan => ({
-    ...column,
-    source:
-      source.kind === 'value' && source.type
-        ? { ...source, type: currentNameOf(source.type) }
-        : source,
-  });
-  const relations = plan.relations.map((it) => ({ ...it, columns: it.columns.map(renamed) }));
-  return { plan: { ...plan, relations }, schema };
-}
-
-export function readRecord(text: string, viewName: string): ViewRecord {
-  try {
-    return text.startsWith('{') ? readFormat1(text) : readLines(text);
-  } catch (cause) {
-    throw new JsonAlchemyError(
-      `The comment on the view "${viewName}" was edited. Create it again.`,
-      { cause },
-    );
-  }
 }
 
 export function recordOf({ plan, schema }: { plan: ViewPlan; schema: SchemaNode }): ViewRecord {

@@ -3,7 +3,8 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { stringFormats } from '../../src/column-types/index.js';
 import { checkJsonView, inferSchema } from '../../src/index.js';
-import { readRecord, writeRecord } from '../../src/plan/record.js';
+import { readRecord } from '../../src/legacy/record.js';
+import { writeRecord } from '../../src/plan/record.js';
 import { documentValidator } from '../../src/validator.js';
 import {
   arrayOf,

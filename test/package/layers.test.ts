@@ -13,6 +13,7 @@ const layers = [
     'column-types',
     'config',
     'plan',
+    'legacy/record',
     'sql',
     'database',
     'live',

@@ -1,6 +1,7 @@
 import { and, eq, sql } from 'drizzle-orm';
 import { expect, test } from 'vitest';
-import { readRecord, recordOf, writeRecord } from '../../src/plan/record.js';
+import { readRecord } from '../../src/legacy/record.js';
+import { recordOf, writeRecord } from '../../src/plan/record.js';
 import { selectStatement } from '../../src/sql/select.js';
 import { arrayOf, formatted, forms, int, object, planOf, str } from '../support/fixtures.js';
 
