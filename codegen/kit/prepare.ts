@@ -5,12 +5,13 @@ import { dialectFor } from '../../src/drizzle-internals.js';
 import { JsonAlchemyError } from '../../src/errors.js';
 import { recordOf } from '../../src/plan/record.js';
 import { displayName, keyOfName } from '../../src/postgres/quote.js';
-import { findSchemaFiles, locateConfig } from '../load/configs.js';
+import { locateConfig } from '../load/configs.js';
 import { type Credentials, withConnection } from '../load/connect.js';
 import { assertGeneratedIsCurrent } from '../load/fingerprint.js';
 import { generatedPath } from '../load/generated-files.js';
 import { ProjectModules } from '../load/modules.js';
 import { loadProject, type Project } from '../load/project.js';
+import { findSchemaFiles, loadSchemaFiles } from '../load/schema-files.js';
 import { print } from '../output.js';
 import { managedTables, runPreflight, wantedBy } from './preflight.js';
 import type { Prepared, PrepareRequest } from './protocol.js';
@@ -58,8 +59,9 @@ export async function prepare(
   const modules = project?.modules ?? new ProjectModules();
   const views = { records: project?.views.map(recordOf) ?? [], owner: project?.owner };
   const wanted = wantedBy(views);
-  const schemaFiles = findSchemaFiles(request.schema);
-  const exported = schemaFiles.flatMap((file) => Object.values(modules.load(file)));
+  const loaded = loadSchemaFiles(findSchemaFiles(request.schema), modules);
+  const schemaFiles = [...loaded.keys()];
+  const exported = [...loaded.values()].flatMap(Object.values);
   if (project) assertNoRivalViews(project, exported, wanted);
   // Only an app whose views all come at run time can do without a config.
   else if (modules.hasMetGenerated) locateConfig(undefined);

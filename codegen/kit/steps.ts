@@ -1,11 +1,11 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { JsonAlchemyError } from '../../src/errors.js';
 import type { Credentials } from '../load/connect.js';
-import { findManifest } from '../load/packages.js';
+import { findKit, kitScriptVariable } from '../load/kit-package.js';
 import { credentialsVariable, type Request } from './protocol.js';
 
 /** Inside the project where it can be, so that kit's loader finds the project's tsconfig paths. */
@@ -45,6 +45,7 @@ export function runStep<TAnswer>(request: Request, context: StepContext): TAnswe
     stdio: ['inherit', context.isJson ? 2 : 'inherit', 'inherit'],
     env: {
       ...process.env,
+      [kitScriptVariable]: process.argv[1],
       [credentialsVariable]: JSON.stringify(context.credentials, buffersAsText),
     },
   });
@@ -61,7 +62,7 @@ export function runKit(args: readonly string[], script = process.argv[1] as stri
 
 /** The script of the app's drizzle-kit, for a command of ours that is not run by it. */
 export function locateKit(): string {
-  const manifest = findManifest('drizzle-kit', process.cwd());
-  if (!manifest) throw new JsonAlchemyError('drizzle-kit is not installed here. Install it.');
-  return join(dirname(manifest), JSON.parse(readFileSync(manifest, 'utf8')).bin['drizzle-kit']);
+  const kit = findKit();
+  if (!kit) throw new JsonAlchemyError('drizzle-kit is not installed here. Install it.');
+  return kit.script;
 }

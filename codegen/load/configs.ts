@@ -1,6 +1,5 @@
-import { existsSync, readdirSync, statSync } from 'node:fs';
-import { join, resolve } from 'node:path';
-import { globSync } from 'tinyglobby';
+import { existsSync, statSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { type Casing, defineConfig, type JsonAlchemyConfig } from '../../src/config.js';
 import { JsonAlchemyError } from '../../src/errors.js';
 import { defaultsRule, faultsIn, isName, must, oneOf, type Rule } from '../../src/plan/options.js';
@@ -77,24 +76,4 @@ export function loadKitConfig(path: string, modules: ProjectModules): KitConfig 
   loadEnvFile();
   const exports = modules.load(path);
   return (exports.default ?? exports) as KitConfig;
-}
-
-/** The files that drizzle-kit's `schema` names: by path, by folder or by glob. */
-export function findSchemaFiles(patterns: readonly string[]): string[] {
-  const matches = patterns.flatMap((pattern) =>
-    existsSync(pattern)
-      ? pattern
-      : globSync(pattern, { onlyFiles: false, expandDirectories: false }).sort(),
-  );
-  const files = matches
-    .flatMap((path) =>
-      statSync(path).isDirectory() ? readdirSync(path).map((it) => join(path, it)) : path,
-    )
-    .filter(
-      (path) => /\.[cm]?[jt]sx?$/.test(path) && !path.endsWith('.d.ts') && statSync(path).isFile(),
-    );
-  if (files.length > 0) return [...new Set(files.map((path) => resolve(path)))];
-  throw new JsonAlchemyError(
-    `drizzle.config.ts: \`schema\` (${patterns.join(', ')}) names no file. List your table files.`,
-  );
 }

@@ -6,11 +6,12 @@ import { shellWord } from '../../../src/text.js';
 import { exitCodes } from '../../exit.js';
 import { migrationsFolder } from '../../kit/generate.js';
 import { listMigrations } from '../../kit/history.js';
-import { findConfig, findSchemaFiles, loadKitConfig, locateKitConfig } from '../../load/configs.js';
+import { findConfig, loadKitConfig, locateKitConfig } from '../../load/configs.js';
 import { loadEnvFile } from '../../load/env.js';
 import { readIfPresent, shown } from '../../load/generated-files.js';
 import { ProjectModules } from '../../load/modules.js';
 import { packageOf } from '../../load/packages.js';
+import { findSchemaFiles, loadSchemaFiles } from '../../load/schema-files.js';
 import { inferCommand } from '../../load/typed-columns.js';
 import { print } from '../../output.js';
 import { printable } from '../report.js';
@@ -45,7 +46,7 @@ export async function init(options: InitOptions): Promise<number> {
     throw new JsonAlchemyError(`${shown(existing)} exists already. Add your views to it.`);
   const modules = new ProjectModules();
   const kit = loadKitConfig(kitPath, modules);
-  for (const file of enterKitFolder([kit.schema ?? []].flat(), folder)) modules.load(file);
+  loadSchemaFiles(enterKitFolder([kit.schema ?? []].flat(), folder), modules);
   const dialect = dialectFor(kit.casing);
   const columns = findJsonColumns(modules, dialect, folder);
   if (columns.length === 0)
