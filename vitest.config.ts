@@ -7,11 +7,14 @@ export const shared = {
   // Tests wait for real drizzle-kit runs. The limit is there to end a hang, not to time them.
   testTimeout: 300_000,
   hookTimeout: 300_000,
+  // The files of one worker share its loaded modules, its compiler and its warm processes.
+  isolate: false,
 };
 
 export default defineConfig({
   test: {
-    maxWorkers: '100%',
+    // More than the cores, since many tests spend their time waiting for a lock.
+    maxWorkers: '150%',
     projects: [
       {
         test: {

@@ -79,6 +79,9 @@ test("the examples in the manual and in the API's comments compile", async () =>
     ),
   });
   expect((await app.typecheck()).output).toBe('');
+  await expect(app.write({ 'wrong.ts': 'myView.nothing;' }).typecheck()).rejects.toThrow(
+    /wrong\.ts.*Property 'nothing' does not exist/,
+  );
 });
 
 test('every link in the manual leads somewhere', () => {

@@ -1,18 +1,21 @@
 import { spawn } from 'node:child_process';
 import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { typeErrorsIn } from './compiler.js';
 import { bunProgram, lineFolders, root } from './lines.js';
+import { runWarm } from './warm.js';
 
-/** Starts a program with no terminal. `output` grows as it runs. */
-export function start(command, args, { cwd, env = {} }) {
+function environmentWith(more) {
   // Reading extra certificates would add a fifth of a second to each of thousands of processes.
   const inherited = Object.entries(process.env).filter(
     ([name]) => !/^(npm_|DATABASE_URL|NODE_EXTRA_CA_CERTS)/i.test(name),
   );
-  const child = spawn(command, args, {
-    cwd,
-    env: { ...Object.fromEntries(inherited), NO_COLOR: '1', ...env },
-  });
+  return { ...Object.fromEntries(inherited), NO_COLOR: '1', ...more };
+}
+
+/** Starts a program with no terminal. `output` grows as it runs. */
+export function start(command, args, { cwd, env = {} }) {
+  const child = spawn(command, args, { cwd, env: environmentWith(env) });
   const run = { child, output: '', stdout: '', code: null };
   child.stdout.setEncoding('utf8').on('data', (text) => {
     run.output += text;
@@ -133,8 +136,21 @@ export class App {
     return this.node(this.kitScript, args);
   }
 
+  /**
+   * Runs a command that must succeed, and that is safe to run twice, in a warm process. If it fails
+   * there, a process of its own decides. Nothing else may use the app's folder meanwhile.
+   */
+  async warmCli(args) {
+    const program = join(dirname(this.cliScript), 'cli/program.js');
+    const run = await runWarm(program, args, { cwd: this.folder, env: environmentWith({}) });
+    if (run) return run;
+    const cold = await succeed(this.cli(args));
+    console.warn(`\`jsonalchemy ${args.join(' ')}\` worked only in a process of its own.`);
+    return cold;
+  }
+
   codegen() {
-    return succeed(this.cli(['codegen']));
+    return this.warmCli(['codegen']);
   }
 
   push(...args) {
@@ -146,8 +162,10 @@ export class App {
     return this.push();
   }
 
-  typecheck() {
-    return succeed(this.node(join(root, 'node_modules/typescript/bin/tsc')));
+  async typecheck() {
+    const output = typeErrorsIn(this.folder);
+    if (output !== '') throw new Error(`The app does not compile:\n${output}`);
+    return { output };
   }
 
   /** Runs `body` in the app, with `db`, `orm`, `t`, `v` and `lib`, and returns what it returns. */
@@ -171,15 +189,13 @@ export class App {
         writeFileSync('result.json', JSON.stringify(await (async () => { ${body} })(), tagged) ?? 'null');
         process.exit(0);`,
     });
+    const imports = ['--import=tsx'];
+    if (driver === 'node-postgres')
+      imports.push(`--import=${join(root, 'test/support/lend-pg.js')}`);
     await succeed(
       driver === 'bun-sql'
         ? start(bunProgram(), ['script.ts'], { cwd: this.folder })
-        : this.node(join(root, 'node_modules/.bin/tsx'), [
-            ...(driver === 'node-postgres'
-              ? ['--import', join(root, 'test/support/lend-pg.js')]
-              : []),
-            'script.ts',
-          ]),
+        : start(process.execPath, [...imports, 'script.ts'], { cwd: this.folder }),
     );
     return JSON.parse(this.read('result.json'), (_, it) =>
       it?.$date ? new Date(it.$date) : it?.$bigint ? BigInt(it.$bigint) : it,

@@ -28,7 +28,7 @@ export async function migrate(app) {
 export const ways = { push: (app) => app.codegen().then(() => app.push('--force')), migrate };
 
 export const expectHealthy = async (app) =>
-  expect((await succeed(app.cli(['status']))).output).toContain(' 0 problems');
+  expect((await app.warmCli(['status'])).output).toContain(' 0 problems');
 
 /** Runs the whole history on an empty database, as `migrate` does: in one transaction. */
 export async function expectReplayToMatch(app, database) {
