@@ -1,4 +1,5 @@
-// Bundles the parts of Prettier and TypeScript that codegen uses. As dependencies they would be 35 MB.
+// Bundles the parts of Prettier, TypeScript and json-schema-to-typescript that codegen uses.
+// As dependencies they would be 40 MB.
 
 import { cpSync, readdirSync } from 'node:fs';
 import { createRequire } from 'node:module';
@@ -28,6 +29,20 @@ export function bundleTools() {
     external: ['source-map-support'],
     outfile: `${out}/typescript.cjs`,
   });
+  const omitted = ['@apidevtools/json-schema-ref-parser', 'cli-color', 'fs', 'js-yaml', 'prettier'];
+  buildSync({
+    ...common,
+    entryPoints: ['codegen/vendor/json-schema-to-typescript.ts'],
+    format: 'esm',
+    alias: Object.fromEntries(omitted.map((name) => [name, './scripts/omitted.js'])),
+    // An app's own VERBOSE would turn on the library's debug output.
+    define: { 'process.env.VERBOSE': 'false' },
+    // It is CommonJS, and requires `path` and `util`.
+    banner: {
+      js: "import { createRequire } from 'node:module'; const require = createRequire(import.meta.url);",
+    },
+    outfile: `${out}/json-schema-to-typescript.js`,
+  });
   // The compiler looks for the types of the language beside itself.
   const lib = join(folderOf('typescript'), 'lib');
   for (const name of readdirSync(lib)) {
@@ -35,6 +50,8 @@ export function bundleTools() {
       cpSync(join(lib, name), join(out, name));
   }
   for (const [name, file] of [
+    ['json-schema-to-typescript', 'LICENCE.md'],
+    ['lodash', 'LICENSE'],
     ['prettier', 'LICENSE'],
     ['prettier', 'THIRD-PARTY-NOTICES.md'],
     ['typescript', 'LICENSE.txt'],

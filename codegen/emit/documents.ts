@@ -5,10 +5,11 @@ import { nameSharedNodes, serializeSchema } from '../../src/schema/serialize.js'
 import { camelCase, capitalize } from '../../src/text.js';
 import { countDefinitions } from '../../src/validation/work-limit.js';
 import { generatedPath } from '../load/generated-files.js';
+import { declareType } from './declarations.js';
 import type { RelationNames } from './export-names.js';
 import { specifiersFrom, standaloneModule } from './specifiers.js';
 import { Imports, value } from './syntax.js';
-import { TypeWriter } from './types.js';
+import { TypeSchemas } from './type-schemas.js';
 import { ValidatorsFile } from './validators.js';
 
 export interface Documents {
@@ -25,11 +26,11 @@ function jsonColumnsOf({ plan }: PlannedView): ColumnPlan[] {
 }
 
 /** A type and a validator for each view's documents. */
-export function emitDocuments(
+export async function emitDocuments(
   views: readonly PlannedView[],
   names: ReadonlyMap<RelationPlan, RelationNames>,
   out: string,
-): Documents {
+): Promise<Documents> {
   const validators = new ValidatorsFile();
   const compiledModule = specifiersFrom(out)(generatedPath(out, 'compiled-validators'));
   const imports = new Imports([]);
@@ -51,17 +52,18 @@ export function emitDocuments(
       [view.schema, type] as const,
       ...shared.map(([node, hint]) => [node, imports.local(stem + hint)] as const),
     ]);
-    const writer = new TypeWriter(typeNames);
-    for (const [node, name] of typeNames) parts.push(writer.declare(name, node));
+    const schemas = new TypeSchemas(typeNames);
+    for (const [node, name] of typeNames)
+      parts.push(await declareType(name, schemas.ofDeclaration(node)));
     const terms = new Map(view.fields.map(({ path, shape }) => [JSON.stringify(path), shape.term]));
     for (const column of jsonColumnsOf(view)) {
       const term = terms.get(JSON.stringify(column.path));
-      const columnType = term && writer.ofColumn(term);
+      const columnType = term && schemas.ofColumn(term);
       if (!columnType) continue;
       const words = camelCase(column.path?.join(' ') ?? '').replace(/\W/g, '');
       const name = imports.local(`${stem}${capitalize(words)}Value`);
       jsonTypes.set(column, name);
-      parts.push(`export type ${name} = ${columnType};\n`);
+      parts.push(await declareType(name, columnType));
     }
     const schema = serializeSchema(view.schema);
     const compiled = validator.replace(/^validate/, 'compiled');

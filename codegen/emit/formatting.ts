@@ -46,11 +46,13 @@ function withoutLayout(name: string, value: Node | null): unknown {
   if (layoutMembers.test(name)) return undefined;
   if (name === 'key' && /^(Identifier|StringLiteral|NumericLiteral)$/.test(value?.type ?? ''))
     return String(value?.name ?? value?.value);
-  const only = value?.type === 'TSUnionType' && (value.types as Node[]).length === 1;
-  const inner = only
-    ? (value.types as Node[])[0]
-    : value?.type === 'TSParenthesizedType' && value.typeAnnotation;
-  return inner ? withoutLayout(name, inner as Node) : value;
+  if (value?.type === 'TSParenthesizedType')
+    return withoutLayout(name, value.typeAnnotation as Node);
+  if (value?.type !== 'TSUnionType') return value;
+  // Files from earlier releases may name a member twice, and are no less current for that.
+  const members = new Set((value.types as Node[]).map((it) => JSON.stringify(it, withoutLayout)));
+  const types: unknown[] = [...members].map((it) => JSON.parse(it));
+  return types.length > 1 ? { union: types } : types[0];
 }
 
 /** A line for each name, since formatters sort, split and merge imports. */

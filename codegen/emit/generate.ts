@@ -52,7 +52,7 @@ export async function generate(project: Project): Promise<Generated> {
   const generated = await readGeneratedKeys(project.out);
   assertKeysAsGenerated(project, generated);
   const [names, helpers] = [nameRelations(project), nameHelpers(project)];
-  const documents = emitDocuments(project.views, names, project.out);
+  const documents = await emitDocuments(project.views, names, project.out);
   const sources = {
     views: emitViews(project, names, documents.jsonTypes),
     indexes: emitIndexes(project, helpers),

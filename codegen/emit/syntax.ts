@@ -15,11 +15,12 @@ export function isBindingName(name: string): boolean {
   return identifierPattern.test(name) && !reservedWords.has(name);
 }
 
+export function escapeLineSeparators(source: string): string {
+  return source.replace(/[\u2028\u2029]/g, (it) => `\\u${it.charCodeAt(0).toString(16)}`);
+}
+
 export function text(value: string): string {
-  return JSON.stringify(value).replace(
-    /[\u2028\u2029]/g,
-    (it) => `\\u${it.charCodeAt(0).toString(16)}`,
-  );
+  return escapeLineSeparators(JSON.stringify(value));
 }
 
 export function propertyKey(key: string): string {
