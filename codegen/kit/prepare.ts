@@ -6,15 +6,18 @@ import { JsonAlchemyError } from '../../src/errors.js';
 import { recordOf } from '../../src/plan/record.js';
 import { displayName, keyOfName } from '../../src/postgres/quote.js';
 import { locateConfig } from '../load/configs.js';
-import { type Credentials, withConnection } from '../load/connect.js';
+import { withConnection } from '../load/connect.js';
+import { type Credentials, namesOneDatabase } from '../load/credentials.js';
 import { assertGeneratedIsCurrent } from '../load/fingerprint.js';
 import { generatedPath } from '../load/generated-files.js';
+import { findKitDriver } from '../load/kit-package.js';
 import { ProjectModules } from '../load/modules.js';
 import { loadProject, type Project } from '../load/project.js';
 import { findSchemaFiles, loadSchemaFiles } from '../load/schema-files.js';
 import { print } from '../output.js';
 import { managedTables, runPreflight, wantedBy } from './preflight.js';
 import type { Prepared, PrepareRequest } from './protocol.js';
+import { identify } from './same-database.js';
 import { declaredView } from './visible.js';
 import { carriedColumnWarnings } from './warnings.js';
 
@@ -48,6 +51,15 @@ function assertNoRivalViews(
   }
 }
 
+/** With a driver that we cannot watch, only the credentials can show which database kit will reach. */
+async function assertKitCanBeFollowed(credentials: Credentials): Promise<void> {
+  if (credentials.driver || namesOneDatabase(credentials) || (await findKitDriver())) return;
+  throw new JsonAlchemyError(
+    'It cannot be told which database drizzle-kit would reach with its driver. Give `dbCredentials` ' +
+      'one `url` that names the host, the port and the database, or install `pg`.',
+  );
+}
+
 /** All that the wrapper needs before drizzle-kit starts. */
 export async function prepare(
   request: PrepareRequest,
@@ -73,9 +85,11 @@ export async function prepare(
     ...push,
     tables: managedTables(push, exported, project?.dialect ?? dialectFor(request.casing)),
   };
-  const { changes, concealment } = await withConnection(credentials, (db) =>
-    runPreflight(db, source, exported),
-  );
+  await assertKitCanBeFollowed(credentials);
+  const { changes, concealment, identity } = await withConnection(credentials, async (db) => ({
+    ...(await runPreflight(db, source, exported)),
+    identity: credentials.driver === 'pglite' ? undefined : await identify(db),
+  }));
   const lines = describeChanges(changes);
   if (lines.length > 0 && push.mode !== 'apply')
     print(['JSON views would change:', ...lines].join('\n'));
@@ -84,5 +98,5 @@ export async function prepare(
     return { ...offline, isDeclined: true };
   }
   for (const warning of carriedColumnWarnings(changes)) console.warn(`jsonalchemy: ${warning}`);
-  return { ...offline, ...concealment, push: source };
+  return { ...offline, ...concealment, push: source, identity };
 }

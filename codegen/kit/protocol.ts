@@ -24,14 +24,17 @@ export interface Prepared extends Concealment {
   /** Undefined where there is no config, and so nothing for codegen's views to be compared with. */
   readonly owner?: string;
   readonly push?: PushSource;
+  /** Who the preflight's database said it is. Undefined for PGlite, which its folder identifies. */
+  readonly identity?: string;
   readonly isDeclined?: boolean;
 }
 
+export interface FinishRequest {
+  readonly step: 'finish push';
+  readonly source: PushSource;
+  readonly statements: readonly string[];
+  readonly identity?: string;
+}
+
 export type Request =
-  | PrepareRequest
-  | {
-      readonly step: 'finish push';
-      readonly source: PushSource;
-      readonly statements: readonly string[];
-    }
-  | { readonly step: 'list for pull' | 'clear for migrate' };
+  PrepareRequest | FinishRequest | { readonly step: 'list for pull' | 'clear for migrate' };

@@ -2,12 +2,14 @@
 // our objects. In a push, its changes are only noted. They run once kit has asked all its questions and
 // ended, together with ours. If kit has a driver that is not known here, it runs them itself.
 
-import { realpathSync } from 'node:fs';
-import Module from 'node:module';
 import { keyOfName } from '../../src/postgres/quote.js';
+import { type DriverModule, findKitDriver, importAsKit } from '../load/kit-package.js';
 import { relationInRow } from './behaviour.js';
 
 type Rows = Record<string, unknown>[];
+
+/** Runs a query of ours on the client that kit is using. */
+export type Ask = (sql: string) => Promise<Rows>;
 
 export interface Hidden {
   /** Views and tables, by `keyOfName`. */
@@ -19,6 +21,8 @@ export class Recorder {
   readonly statements: string[] = [];
   /** Kit has listed the database's relations through this. */
   isInUse = false;
+  /** Called when kit first lists them. Kit gets its rows once this is done. */
+  onFirstUse?: (ask: Ask) => Promise<void>;
   readonly #relations: ReadonlySet<string>;
   readonly #indexes: ReadonlySet<unknown>;
   readonly #holdsChanges: boolean;
@@ -30,7 +34,11 @@ export class Recorder {
   }
 
   /** `send` gives the rows, or an object that has them. */
-  async query<T extends Rows | { rows: Rows }>(sql: string, send: () => Promise<T>): Promise<T> {
+  async query<T extends Rows | { rows: Rows }>(
+    sql: string,
+    send: () => Promise<T>,
+    ask?: Ask,
+  ): Promise<T> {
     // Kit reads nothing once it has begun to change things, and some of its changes are a SELECT.
     const isChange =
       this.statements.length > 0 ||
@@ -44,7 +52,10 @@ export class Recorder {
     const result = await send();
     const rows = Array.isArray(result) ? result : result.rows;
     if (!Array.isArray(rows)) return result;
-    this.isInUse ||= /pg_catalog\.pg_(class|namespace)/.test(sql);
+    if (!this.isInUse && /pg_catalog\.pg_(class|namespace)/.test(sql)) {
+      this.isInUse = true;
+      if (ask) await this.onFirstUse?.(ask);
+    }
     const visible = rows.filter((row) => !this.#isHidden(row));
     if (visible.length < rows.length) rows.splice(0, rows.length, ...visible);
     return result;
@@ -61,50 +72,39 @@ export class Recorder {
 
 type Method = (this: object, ...args: unknown[]) => Promise<Rows>;
 type Prototype = Record<string, Method>;
-// biome-ignore lint/suspicious/noExplicitAny: each driver's module has a shape of its own.
-type Driver = any;
 
 function interceptQuery(prototype: Prototype, recorder: Recorder): void {
   const query = prototype.query as Method;
   prototype.query = function (...args): Promise<Rows> {
     const [first] = args as [string | { text?: string }];
     const send = (): Promise<Rows> => query.apply(this, args);
+    const ask: Ask = async (sql) => ((await query.call(this, sql)) as DriverModule).rows;
     return typeof args.at(-1) === 'function'
       ? send()
-      : recorder.query(typeof first === 'string' ? first : (first.text ?? ''), send);
+      : recorder.query(typeof first === 'string' ? first : (first.text ?? ''), send, ask);
   };
 }
 
 /** A query of postgres.js is a promise that is sent when it is first awaited. Making one opens no connection. */
-function interceptPostgresJs(postgres: Driver, recorder: Recorder): void {
+function interceptPostgresJs(postgres: DriverModule, recorder: Recorder): void {
   const prototype: Prototype = Object.getPrototypeOf(postgres({ database: 'unused' }).unsafe(''));
   const then = prototype.then as Method;
   const results = new WeakMap<object, Promise<Rows>>();
+  const sendQuery = (query: object): Promise<Rows> =>
+    new Promise((resolve, reject) => void then.call(query, resolve, reject));
   for (const method of ['then', 'catch', 'finally'] as const) {
-    prototype[method] = function (...args): Promise<Rows> {
-      const send = (): Promise<Rows> =>
-        new Promise((resolve, reject) => void then.call(this, resolve, reject));
+    prototype[method] = function (this: DriverModule, ...args): Promise<Rows> {
+      // A query's handler stands for its client. The options are fourth in 4.x, and fifth in 3.x.
+      const ask: Ask = (sql) =>
+        sendQuery(new this.constructor([sql], [], this.handler, this.options, this.options));
       if (!results.has(this))
-        results.set(this, recorder.query(String((this as Driver).strings?.[0]), send));
-      return (results.get(this) as Driver)[method](...args);
+        results.set(
+          this,
+          recorder.query(String(this.strings?.[0]), () => sendQuery(this), ask),
+        );
+      return (results.get(this) as DriverModule)[method](...args);
     };
   }
-}
-
-/** In the order in which kit looks for them. */
-const drivers: [string, (module: Driver, recorder: Recorder) => void][] = [
-  ['pg', (module, recorder) => interceptQuery(module.default.Pool.prototype, recorder)],
-  ['postgres', (module, recorder) => interceptPostgresJs(module.default, recorder)],
-];
-
-/** The very module that kit will get, which may not be the one that we would. */
-function importAsKit(name: string): Promise<Driver> {
-  const path = realpathSync(process.argv[1] as string);
-  const module = Object.assign(new Module(path), { filename: path }) as Module & {
-    _compile(code: string, path: string): void;
-  };
-  module._compile('module.exports = (name) => import(name);', path);
-  return module.exports(name);
 }
 
 /** Kit loads its driver after this has, and so finds it changed. */
@@ -114,9 +114,7 @@ export async function interceptDriver(
 ): Promise<void> {
   if (driver === 'pglite')
     return interceptQuery((await importAsKit('@electric-sql/pglite')).PGlite.prototype, recorder);
-  const modules = drivers.map(([name]) => importAsKit(name).catch(() => undefined));
-  for (const [at, [, intercept]] of drivers.entries()) {
-    const module = await modules[at];
-    if (module) return intercept(module, recorder);
-  }
+  const found = await findKitDriver();
+  if (found?.name === 'pg') interceptQuery(found.module.Pool.prototype, recorder);
+  else if (found) interceptPostgresJs(found.module, recorder);
 }

@@ -9,12 +9,13 @@ import { sweepAbandoned } from '../../src/live/upkeep.js';
 import { keyOfName, ownSchema, type QualifiedName } from '../../src/postgres/quote.js';
 import { findHazards } from '../../src/status/hazards.js';
 import { exitAfter, exitCodes } from '../exit.js';
-import { type Credentials, withConnection } from '../load/connect.js';
+import { withConnection } from '../load/connect.js';
+import type { Credentials } from '../load/credentials.js';
 import { print } from '../output.js';
-import type { PushSource } from './preflight.js';
-import { credentialsVariable, type Request } from './protocol.js';
+import { credentialsVariable, type FinishRequest, type Request } from './protocol.js';
 import { finishPush } from './push.js';
 import type { Hidden } from './recorder.js';
+import { assertSameDatabase, identify } from './same-database.js';
 
 const credentials: Credentials = JSON.parse(process.env[credentialsVariable] ?? '{}', (_, value) =>
   typeof value?.base64 === 'string' ? Buffer.from(value.base64, 'base64') : value,
@@ -22,9 +23,9 @@ const credentials: Credentials = JSON.parse(process.env[credentialsVariable] ?? 
 
 async function pushAndReport(
   db: Database,
-  source: PushSource,
-  statements: readonly string[],
+  { source, statements, identity }: FinishRequest,
 ): Promise<object> {
+  if (identity) assertSameDatabase(identity, await identify(db), 'its last step');
   const lines = describeChanges(await finishPush(db, source, statements));
   const views = (await findViews(db)).filter(({ owner }) => owner === source.owner);
   print(['[✓] JSON views are up to date', ...lines].join('\n'));
@@ -50,9 +51,7 @@ async function perform(request: Request): Promise<object> {
   if (request.step === 'prepare')
     return (await import('./prepare.js')).prepare(request, credentials);
   if (request.step === 'finish push')
-    return withConnection(credentials, (db) =>
-      pushAndReport(db, request.source, request.statements),
-    );
+    return withConnection(credentials, (db) => pushAndReport(db, request));
   if (request.step === 'list for pull') return withConnection(credentials, listForPull);
   // Whatever keeps this from working stops the migration too, and kit says so.
   return withConnection(credentials, sweepAbandoned).then(

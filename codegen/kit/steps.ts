@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { JsonAlchemyError } from '../../src/errors.js';
-import type { Credentials } from '../load/connect.js';
+import type { Credentials } from '../load/credentials.js';
 import { findKit, kitScriptVariable } from '../load/kit-package.js';
 import { credentialsVariable, type Request } from './protocol.js';
 

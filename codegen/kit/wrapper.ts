@@ -13,18 +13,25 @@ import {
 } from '../../src/kit-guard.js';
 import { ownSchema } from '../../src/postgres/quote.js';
 import { findConfig, type KitConfig } from '../load/configs.js';
+import { credentialsOf } from '../load/credentials.js';
 import { hasFlag, revealMigrateErrors, schemaShim } from './behaviour.js';
 import { assertBranchesAgree, beginGenerate, printExport, warnOfUnwritten } from './generate.js';
 import { KitOutcome } from './kit-outcome.js';
 import { filtersOf, type PushSource } from './preflight.js';
 import type { Prepared, PrepareRequest } from './protocol.js';
 import { type Hidden, interceptDriver, Recorder } from './recorder.js';
+import { assertSameDatabase, identityQuery } from './same-database.js';
 import { makeScratchFolder, removeScratchFolder, runStep, type StepContext } from './steps.js';
 import { existingOwnSchema, hiddenRows, visibleToKit } from './visible.js';
 
 export interface WrapperOptions {
   /** The path of jsonalchemy.config.ts. Default: the one beside this config, or in the working folder. */
   readonly config?: string;
+}
+
+function fail(error: unknown): never {
+  console.error(`jsonalchemy: ${messageOf(error)}`);
+  process.exit(1);
 }
 
 function contextFor(config: KitConfig, run: KitRun): StepContext {
@@ -34,7 +41,7 @@ function contextFor(config: KitConfig, run: KitRun): StepContext {
     process.once(signal, () => process.exit(130));
   return {
     scratch,
-    credentials: { ...config.dbCredentials, driver: config.driver },
+    credentials: credentialsOf(config),
     isJson: optionOf(run, 'output') === 'json',
   };
 }
@@ -54,7 +61,7 @@ function atExit(end: (exitCode: number) => boolean): void {
 function record(config: KitConfig, hidden: Hidden, holdsChanges: boolean): Recorder {
   const recorder = new Recorder(hidden, holdsChanges);
   // Without it, kit works as it does with a driver that is not known.
-  interceptDriver(config.driver, recorder).catch(() => {});
+  interceptDriver(credentialsOf(config).driver, recorder).catch(() => {});
   return recorder;
 }
 
@@ -65,6 +72,14 @@ function watchPush(
   outcome: KitOutcome,
 ): void {
   const recorder = record(config, hiddenRows(prepared), true);
+  const { identity } = prepared;
+  if (identity) {
+    // Kit 0.31 would swallow an error, so this ends the process.
+    recorder.onFirstUse = (ask) =>
+      ask(identityQuery)
+        .then(([row]) => assertSameDatabase(identity, row?.identity, 'drizzle-kit'))
+        .catch(fail);
+  }
   atExit((code) => {
     if (outcome.hasFailed(code)) {
       const state = recorder.isInUse ? 'Nothing was changed.' : 'The JSON views are as they were.';
@@ -75,8 +90,10 @@ function watchPush(
     const isDeclined = outcome.hasAsked && recorder.isInUse && statements.length === 0;
     return (
       isDeclined ||
-      runStep({ step: 'finish push', source: prepared.push as PushSource, statements }, context) !==
-        undefined
+      runStep(
+        { step: 'finish push', source: prepared.push as PushSource, statements, identity },
+        context,
+      ) !== undefined
     );
   });
 }
@@ -190,7 +207,6 @@ export function withJsonViews<TConfig extends KitConfig>(
   try {
     return { ...config, ...changesFor(config, run, options) };
   } catch (error) {
-    console.error(`jsonalchemy: ${messageOf(error)}`);
-    process.exit(1);
+    return fail(error);
   }
 }

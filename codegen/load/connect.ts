@@ -1,14 +1,7 @@
 import { type Database, describeFailure, run } from '../../src/database/session.js';
 import { JsonAlchemyError, messageOf } from '../../src/errors.js';
-
-/** drizzle-kit's `dbCredentials`, with its `driver`. */
-export interface Credentials {
-  readonly driver?: string;
-  readonly url?: string;
-  readonly password?: string;
-  readonly ssl?: unknown;
-  readonly [field: string]: unknown;
-}
+import { type Credentials, chooseCredentials } from './credentials.js';
+import { type DriverModule, findKitDriver } from './kit-package.js';
 
 interface Connection {
   readonly db: unknown;
@@ -24,21 +17,6 @@ function showWarning({ severity, message }: Notice): void {
   if (severity === 'WARNING') console.warn(`jsonalchemy: ${message}`);
 }
 
-interface NodePostgres {
-  Client: new (
-    options: object,
-  ) => {
-    connect(): Promise<unknown>;
-    end(): Promise<void>;
-    on(event: string, listener: (notice: Notice) => void): void;
-  };
-}
-
-async function importNodePostgres(): Promise<NodePostgres | undefined> {
-  const name = 'pg';
-  return (await import(name).catch(() => undefined))?.default;
-}
-
 async function openPglite(url = ''): Promise<Connection> {
   const { PGlite } = await import('@electric-sql/pglite');
   const { drizzle } = await import('drizzle-orm/pglite');
@@ -46,8 +24,14 @@ async function openPglite(url = ''): Promise<Connection> {
   return { db: drizzle({ client }), close: () => client.close() };
 }
 
-async function openNodePostgres(pg: NodePostgres, credentials: Credentials): Promise<Connection> {
+async function openNodePostgres(pg: DriverModule, credentials: Credentials): Promise<Connection> {
   const { url, ssl: mode } = credentials;
+  if (!url && !('ssl' in credentials)) {
+    // With no `ssl` among the host fields, kit uses TLS. A server without it serves our commands too.
+    return openNodePostgres(pg, { ...credentials, ssl: 'verify-full' }).catch(() =>
+      openNodePostgres(pg, { ...credentials, ssl: undefined }),
+    );
+  }
   const isUnverified = ['prefer', 'require', 'allow'].includes(mode as string);
   const ssl = isUnverified ? { rejectUnauthorized: false } : mode === 'verify-full' ? {} : mode;
   const client = new pg.Client(url ? { connectionString: url } : { ...credentials, ssl });
@@ -56,33 +40,28 @@ async function openNodePostgres(pg: NodePostgres, credentials: Credentials): Pro
   client.on('error', () => {});
   await client.connect();
   const { drizzle } = await import('drizzle-orm/node-postgres');
-  return { db: drizzle({ client: client as never }), close: () => client.end() };
+  return { db: drizzle({ client }), close: () => client.end() };
 }
 
-async function openPostgresJs(credentials: Credentials): Promise<Connection> {
-  const { default: postgres } = await import('postgres');
+async function openPostgresJs(
+  postgres: DriverModule,
+  credentials: Credentials,
+): Promise<Connection> {
   const { drizzle } = await import('drizzle-orm/postgres-js');
   const options = { max: 1, prepare: false, onnotice: showWarning };
   const client = credentials.url
     ? postgres(credentials.url, options)
-    : postgres({ ...(credentials as object), ...options });
+    : postgres({ ...credentials, ...options });
   return { db: drizzle({ client }), close: () => client.end({ timeout: 1 }) };
 }
 
 /** Picks the driver as drizzle-kit does, since drivers read URLs and `ssl` differently. */
-async function open(credentials: Credentials): Promise<Connection> {
+async function open(given: Credentials): Promise<Connection> {
+  const credentials = chooseCredentials(given);
   if (credentials.driver === 'pglite') return openPglite(credentials.url);
-  if (credentials.driver !== undefined) {
-    throw new JsonAlchemyError(
-      `the "${credentials.driver}" driver is not supported. Use a Postgres URL, or migrations.`,
-    );
-  }
-  // The drivers would fall back on a default server, which nobody asked for.
-  if (!credentials.url && !credentials.database) {
-    throw new JsonAlchemyError('`dbCredentials` has no `url` or `database`. Is DATABASE_URL set?');
-  }
-  const pg = await importNodePostgres();
-  return pg ? openNodePostgres(pg, credentials) : openPostgresJs(credentials);
+  const driver = await findKitDriver();
+  if (driver?.name === 'pg') return openNodePostgres(driver.module, credentials);
+  return openPostgresJs(driver?.module ?? (await import('postgres')).default, credentials);
 }
 
 function withoutPassword(text: string, { url = '', password }: Credentials): string {

@@ -3,7 +3,8 @@ import type { Database } from '../../src/database/session.js';
 import { JsonAlchemyError } from '../../src/errors.js';
 import type { KitConfig } from './configs.js';
 import { findConfig, loadKitConfig } from './configs.js';
-import { type Credentials, withConnection } from './connect.js';
+import { withConnection } from './connect.js';
+import { type Credentials, credentialsOf } from './credentials.js';
 import { loadEnvFile } from './env.js';
 import { ProjectModules } from './modules.js';
 
@@ -25,8 +26,8 @@ export function findKitConfig({
 
 /** drizzle.config.ts comes before DATABASE_URL, so that commands see the database that a push does. */
 export function credentialsIn(config: KitConfig | undefined): Credentials {
-  const fields: Credentials = { ...config?.dbCredentials, driver: config?.driver };
-  if (fields.url || fields.database) return fields;
+  const fields = credentialsOf(config);
+  if (fields.url || fields.database || fields.hasClient) return fields;
   loadEnvFile();
   if (process.env.DATABASE_URL) return { url: process.env.DATABASE_URL };
   throw new JsonAlchemyError(

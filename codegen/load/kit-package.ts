@@ -1,4 +1,5 @@
 import { existsSync, readFileSync, realpathSync } from 'node:fs';
+import Module from 'node:module';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { currentKitRun } from '../../src/kit-guard.js';
@@ -37,4 +38,32 @@ export function findKit(): KitPackage | undefined {
     readKit(findManifest('drizzle-kit', process.cwd())) ??
     readKit(findManifest('drizzle-kit', dirname(fileURLToPath(import.meta.url))))
   );
+}
+
+// biome-ignore lint/suspicious/noExplicitAny: each driver's module has a shape of its own.
+export type DriverModule = any;
+
+/** The very module that kit will get, which may not be the one that we would. */
+export async function importAsKit(name: string): Promise<DriverModule> {
+  const path = findKit()?.script;
+  if (path === undefined) return import(name);
+  const module = Object.assign(new Module(path), { filename: path }) as Module & {
+    _compile(code: string, path: string): void;
+  };
+  module._compile('module.exports = (name) => import(name);', path);
+  return module.exports(name);
+}
+
+/** The first of the drivers that we know, in the order in which kit looks for them. */
+export async function findKitDriver(): Promise<
+  { name: 'pg' | 'postgres'; module: DriverModule } | undefined
+> {
+  // Both imports start at once, so that each is ahead of kit's own.
+  const importing = (['pg', 'postgres'] as const).map((name) =>
+    importAsKit(name).then(
+      (module) => ({ name, module: module.default }),
+      () => undefined,
+    ),
+  );
+  return (await importing[0]) ?? importing[1];
 }
