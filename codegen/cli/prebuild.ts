@@ -8,7 +8,7 @@ import { holdingTurn } from '../../src/database/turns.js';
 import { assertNotOnCitus } from '../../src/live/upkeep.js';
 import { keyOfName, type QualifiedName, regclassLiteral } from '../../src/postgres/quote.js';
 import { exitCodes } from '../exit.js';
-import { type ConnectionOptions, withDatabase } from '../load/connection.js';
+import { type ConnectionOptions, changeDatabase } from '../load/connection.js';
 import { assertGeneratedIsCurrent } from '../load/fingerprint.js';
 import { loadProject, type Project } from '../load/project.js';
 import { print } from '../output.js';
@@ -48,7 +48,7 @@ async function build(
 export async function prebuild(options: PrebuildOptions): Promise<number> {
   const project = loadProject({ configPath: options.config });
   assertGeneratedIsCurrent(project);
-  const built = await withDatabase(options, (db) =>
+  const built = await changeDatabase(options, (db) =>
     withProgress((show) => build(db, project, show)),
   );
   if (options.json)

@@ -25,6 +25,14 @@ function parseCount(text: string): number {
   throw new InvalidArgumentError('Give a whole number from 1, or "all".');
 }
 
+/** The user's files and the drivers read the environment, which kit loads before all else. */
+function runCommand(command: () => Promise<number>): Promise<never> {
+  return exitAfter(async () => {
+    (await import('../load/env.js')).loadEnv();
+    return command();
+  });
+}
+
 const program = new Command('jsonalchemy')
   .description('Typed, indexed Drizzle views over JSON documents in Postgres.')
   .version(version)
@@ -40,13 +48,13 @@ program
   .option('--table <name>', 'the table to start with')
   .option('--column <name>', 'its JSON column (default: the first with a $type, or else the first)')
   .addOption(kitConfigOption)
-  .action((options) => exitAfter(async () => (await import('./init/index.js')).init(options)));
+  .action((options) => runCommand(async () => (await import('./init/index.js')).init(options)));
 
 program
   .command('wrap')
   .description('put withJsonViews around the default export of the drizzle config')
   .addOption(kitConfigOption)
-  .action((options) => exitAfter(async () => (await import('./wrap.js')).wrap(options)));
+  .action((options) => runCommand(async () => (await import('./wrap.js')).wrap(options)));
 
 program
   .command('codegen')
@@ -55,11 +63,10 @@ program
   .option('--check', 'write nothing; print the difference and exit 1 if there is one')
   .addOption(new Option('--watch', 'run again whenever an input changes').conflicts('check'))
   .action((options) =>
-    exitAfter(async () =>
-      options.watch
-        ? (await import('./watch.js')).watch(options)
-        : (await import('./codegen.js')).codegen(options),
-    ),
+    // Each run of a watch loads the environment anew.
+    options.watch
+      ? exitAfter(async () => (await import('./watch.js')).watch(options))
+      : runCommand(async () => (await import('./codegen.js')).codegen(options)),
   );
 
 program
@@ -80,7 +87,7 @@ program
   .addOption(urlOption)
   .addOption(jsonOption)
   .action((files, options) =>
-    exitAfter(async () => (await import('./infer.js')).infer(files, options)),
+    runCommand(async () => (await import('./infer.js')).infer(files, options)),
   );
 
 program
@@ -91,7 +98,7 @@ program
   .addOption(urlOption)
   .addOption(jsonOption)
   .action((views, options) =>
-    exitAfter(async () => (await import('./check.js')).check(views, options)),
+    runCommand(async () => (await import('./check.js')).check(views, options)),
   );
 
 program
@@ -101,7 +108,7 @@ program
   .addOption(urlOption)
   .addOption(jsonOption)
   .action((views, options) =>
-    exitAfter(async () => (await import('./refresh.js')).refresh(views, options)),
+    runCommand(async () => (await import('./refresh.js')).refresh(views, options)),
   );
 
 program
@@ -110,7 +117,7 @@ program
   .addOption(configOption)
   .addOption(urlOption)
   .addOption(jsonOption)
-  .action((options) => exitAfter(async () => (await import('./status.js')).status(options)));
+  .action((options) => runCommand(async () => (await import('./status.js')).status(options)));
 
 program
   .command('prebuild')
@@ -118,7 +125,7 @@ program
   .addOption(configOption)
   .addOption(urlOption)
   .addOption(jsonOption)
-  .action((options) => exitAfter(async () => (await import('./prebuild.js')).prebuild(options)));
+  .action((options) => runCommand(async () => (await import('./prebuild.js')).prebuild(options)));
 
 program
   .command('reindex')
@@ -127,7 +134,7 @@ program
   .addOption(urlOption)
   .addOption(jsonOption)
   .action((views, options) =>
-    exitAfter(async () => (await import('./reindex.js')).reindex(views, options)),
+    runCommand(async () => (await import('./reindex.js')).reindex(views, options)),
   );
 
 program
@@ -141,7 +148,7 @@ program
   )
   .addOption(configOption)
   .action((file, options) =>
-    exitAfter(async () => (await import('./restore.js')).restore(file, options)),
+    runCommand(async () => (await import('./restore.js')).restore(file, options)),
   );
 
 program
@@ -149,7 +156,7 @@ program
   .description('print the SQL that removes all views, indexes and functions of drizzle-jsonalchemy')
   .option('--apply', 'run it')
   .addOption(urlOption)
-  .action((options) => exitAfter(async () => (await import('./uninstall.js')).uninstall(options)));
+  .action((options) => runCommand(async () => (await import('./uninstall.js')).uninstall(options)));
 
 ignoreClosedPipes();
 await program.parseAsync();

@@ -5,7 +5,7 @@ import { ownSchema } from '../../src/postgres/quote.js';
 import { refreshStored } from '../../src/runtime/manage.js';
 import { findGuardedOwners } from '../../src/status/hazards.js';
 import { exitCodes } from '../exit.js';
-import { type ConnectionOptions, withDatabase } from '../load/connection.js';
+import { type ConnectionOptions, changeDatabase } from '../load/connection.js';
 import { print } from '../output.js';
 import { withProgress } from './progress.js';
 import { printable, printJson } from './report.js';
@@ -23,7 +23,7 @@ interface Outcome {
 
 /** One view's failure does not keep the others stale. */
 export async function refresh(names: readonly string[], options: RefreshOptions): Promise<number> {
-  const views = await withDatabase(options, (db) =>
+  const views = await changeDatabase(options, (db) =>
     withProgress(async (show) => {
       const outcomes: Outcome[] = [];
       const all = await findAllViews(db);

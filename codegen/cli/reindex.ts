@@ -1,7 +1,7 @@
 import { findViews } from '../../src/changes/records.js';
 import { findSlowIndexes, rebuildIndex } from '../../src/changes/reindex.js';
 import { exitCodes } from '../exit.js';
-import { type ConnectionOptions, withDatabase } from '../load/connection.js';
+import { type ConnectionOptions, changeDatabase } from '../load/connection.js';
 import { print } from '../output.js';
 import { withProgress } from './progress.js';
 import { printable, printJson } from './report.js';
@@ -13,7 +13,7 @@ export interface ReindexOptions extends ConnectionOptions {
 
 export async function reindex(names: readonly string[], options: ReindexOptions): Promise<number> {
   const rebuilt: { view: string; index: string }[] = [];
-  await withDatabase(options, (db) =>
+  await changeDatabase(options, (db) =>
     withProgress(async (show) => {
       for (const view of chooseViews(await findViews(db), names)) {
         for (const slow of await findSlowIndexes(db, view)) {

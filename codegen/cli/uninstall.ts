@@ -2,7 +2,7 @@ import { uninstallStatement } from '../../src/changes/uninstall.js';
 import { run } from '../../src/database/session.js';
 import { changeAtomically } from '../../src/database/transaction.js';
 import { exitCodes } from '../exit.js';
-import { type ConnectionOptions, withDatabase } from '../load/connection.js';
+import { type ConnectionOptions, changeDatabase } from '../load/connection.js';
 import { print } from '../output.js';
 
 export async function uninstall(
@@ -15,7 +15,7 @@ export async function uninstall(
     );
     return exitCodes.ok;
   }
-  await withDatabase(options, (db) =>
+  await changeDatabase(options, (db) =>
     changeAtomically(db, (tx) => run(tx, uninstallStatement, 'remove the JSON views')),
   );
   print(

@@ -1,6 +1,7 @@
 // One run of `codegen --watch`. It tells its parent of each file that it reads.
 
 import { exitAfter } from '../exit.js';
+import { loadEnv } from '../load/env.js';
 import { codegen } from './codegen.js';
 
 const sent: Promise<unknown>[] = [];
@@ -8,6 +9,7 @@ const onRead = (path: string): void => {
   sent.push(new Promise((resolve) => process.send?.(path, resolve)));
 };
 
-await exitAfter(() =>
-  codegen({ config: process.argv[2] }, onRead).finally(() => Promise.all(sent)),
-);
+await exitAfter(() => {
+  loadEnv();
+  return codegen({ config: process.argv[2] }, onRead).finally(() => Promise.all(sent));
+});

@@ -1,20 +1,11 @@
 // All that the wrapper assumes of drizzle-kit, on 0.31 ("stable") and 1.0 ("next"), with the
 // reasons. docs/architecture.md says why the wrapper hides our objects from kit at all.
 
-import { type KitRun, optionOf, wrapperKey } from '../../src/kit-guard.js';
+import { type KitRun, optionOf } from '../../src/kit-guard.js';
 
 export function hasFlag(run: KitRun, name: string): boolean {
   return !['false', '0', undefined].includes(optionOf(run, name));
 }
-
-/**
- * The one schema file that kit is given in place of the user's. Its extension makes both lines
- * transpile it, so its `require` is kit's own loader.
- */
-export const schemaShim = {
-  fileName: 'schema.cts',
-  source: `module.exports = globalThis[Symbol.for('${wrapperKey.description}')](require);\n`,
-};
 
 /** Holds a table's third argument. Kit calls it to learn the table's indexes. */
 export const extraConfigKey = Symbol.for('drizzle:ExtraConfigBuilder');

@@ -86,10 +86,14 @@ export async function prepare(
     tables: managedTables(push, exported, project?.dialect ?? dialectFor(request.casing)),
   };
   await assertKitCanBeFollowed(credentials);
-  const { changes, concealment, identity } = await withConnection(credentials, async (db) => ({
-    ...(await runPreflight(db, source, exported)),
-    identity: credentials.driver === 'pglite' ? undefined : await identify(db),
-  }));
+  const { changes, concealment, identity } = await withConnection(
+    credentials,
+    async (db) => ({
+      ...(await runPreflight(db, source, exported)),
+      identity: credentials.driver === 'pglite' ? undefined : await identify(db),
+    }),
+    { willChange: push.mode !== 'explain' },
+  );
   const lines = describeChanges(changes);
   if (lines.length > 0 && push.mode !== 'apply')
     print(['JSON views would change:', ...lines].join('\n'));

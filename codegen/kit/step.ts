@@ -10,16 +10,14 @@ import { keyOfName, ownSchema, type QualifiedName } from '../../src/postgres/quo
 import { findHazards } from '../../src/status/hazards.js';
 import { exitAfter, exitCodes } from '../exit.js';
 import { withConnection } from '../load/connect.js';
-import type { Credentials } from '../load/credentials.js';
+import { type Credentials, parseWithBuffers } from '../load/credentials.js';
 import { print } from '../output.js';
 import { credentialsVariable, type FinishRequest, type Request } from './protocol.js';
 import { finishPush } from './push.js';
 import type { Hidden } from './recorder.js';
 import { assertSameDatabase, identify } from './same-database.js';
 
-const credentials: Credentials = JSON.parse(process.env[credentialsVariable] ?? '{}', (_, value) =>
-  typeof value?.base64 === 'string' ? Buffer.from(value.base64, 'base64') : value,
-);
+const credentials = parseWithBuffers<Credentials>(process.env[credentialsVariable] ?? '{}');
 
 async function pushAndReport(
   db: Database,
@@ -54,7 +52,7 @@ async function perform(request: Request): Promise<object> {
     return withConnection(credentials, (db) => pushAndReport(db, request));
   if (request.step === 'list for pull') return withConnection(credentials, listForPull);
   // Whatever keeps this from working stops the migration too, and kit says so.
-  return withConnection(credentials, sweepAbandoned).then(
+  return withConnection(credentials, sweepAbandoned, { willChange: true }).then(
     () => ({}),
     () => ({}),
   );

@@ -1,33 +1,11 @@
 import { spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { JsonAlchemyError } from '../../src/errors.js';
-import type { Credentials } from '../load/credentials.js';
+import { type Credentials, stringifyWithBuffers } from '../load/credentials.js';
 import { findKit, kitScriptVariable } from '../load/kit-package.js';
 import { credentialsVariable, type Request } from './protocol.js';
-
-/** Inside the project where it can be, so that kit's loader finds the project's tsconfig paths. */
-export function makeScratchFolder(): string {
-  try {
-    if (!existsSync('node_modules')) return mkdtempSync('.jsonalchemy-');
-    mkdirSync(join('node_modules', '.cache'), { recursive: true });
-    return mkdtempSync(join('node_modules', '.cache', 'jsonalchemy-'));
-  } catch {
-    return mkdtempSync(join(tmpdir(), 'jsonalchemy-'));
-  }
-}
-
-export function removeScratchFolder(folder: string): void {
-  rmSync(folder, { recursive: true, force: true });
-}
-
-/** Certificates in `ssl` are often buffers, which JSON would turn into plain objects. */
-function buffersAsText(this: Record<string, unknown>, key: string, value: unknown): unknown {
-  const original = this[key];
-  return Buffer.isBuffer(original) ? { base64: original.toString('base64') } : value;
-}
 
 export interface StepContext {
   readonly scratch: string;
@@ -46,7 +24,7 @@ export function runStep<TAnswer>(request: Request, context: StepContext): TAnswe
     env: {
       ...process.env,
       [kitScriptVariable]: process.argv[1],
-      [credentialsVariable]: JSON.stringify(context.credentials, buffersAsText),
+      [credentialsVariable]: stringifyWithBuffers(context.credentials),
     },
   });
   if (status === null)

@@ -1,5 +1,4 @@
-import { writeFileSync } from 'node:fs';
-import { dirname, join, sep } from 'node:path';
+import { dirname, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { describeFailure } from '../../src/database/session.js';
 import { messageOf } from '../../src/errors.js';
@@ -9,19 +8,20 @@ import {
   isCalledByKit,
   type KitRun,
   optionOf,
-  wrapperKey,
 } from '../../src/kit-guard.js';
 import { ownSchema } from '../../src/postgres/quote.js';
 import { findConfig, type KitConfig } from '../load/configs.js';
 import { credentialsOf } from '../load/credentials.js';
-import { hasFlag, revealMigrateErrors, schemaShim } from './behaviour.js';
+import { makeScratchFolder, removeScratchFolder } from '../load/scratch.js';
+import { hasFlag, revealMigrateErrors } from './behaviour.js';
 import { assertBranchesAgree, beginGenerate, printExport, warnOfUnwritten } from './generate.js';
 import { KitOutcome } from './kit-outcome.js';
 import { filtersOf, type PushSource } from './preflight.js';
 import type { Prepared, PrepareRequest } from './protocol.js';
 import { type Hidden, interceptDriver, Recorder } from './recorder.js';
 import { assertSameDatabase, identityQuery } from './same-database.js';
-import { makeScratchFolder, removeScratchFolder, runStep, type StepContext } from './steps.js';
+import { writeSchemaShims } from './schema-shims.js';
+import { runStep, type StepContext } from './steps.js';
 import { existingOwnSchema, hiddenRows, visibleToKit } from './visible.js';
 
 export interface WrapperOptions {
@@ -132,18 +132,12 @@ function takeOver(config: KitConfig, run: KitRun, options: WrapperOptions): Part
     );
   }
 
-  const loadSchema = (load: (file: string) => object): object => {
-    const visible = visibleToKit(
-      prepared.schemaFiles.flatMap((file) => Object.values(load(file))),
-      prepared,
-    );
+  const schema = writeSchemaShims(context.scratch, prepared.schemaFiles, (exported) => {
+    const visible = visibleToKit(exported, prepared);
     outcome.sawSchemaLoad();
     return visible;
-  };
-  Object.assign(globalThis, { [wrapperKey]: loadSchema });
-  const shim = join(context.scratch, schemaShim.fileName);
-  writeFileSync(shim, schemaShim.source);
-  return { schema: shim.replaceAll(sep, '/') };
+  });
+  return { schema };
 }
 
 /** What `pull` writes down must leave out our objects, or the next `generate` would drop them. */

@@ -1,11 +1,13 @@
 import { existsSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { type Casing, defineConfig, type JsonAlchemyConfig } from '../../src/config.js';
-import { JsonAlchemyError } from '../../src/errors.js';
+import { JsonAlchemyError, messageOf } from '../../src/errors.js';
 import { defaultsRule, faultsIn, isName, must, oneOf, type Rule } from '../../src/plan/options.js';
 import { isRecord } from '../../src/schema/json.js';
-import { loadEnvFile } from './env.js';
+import { askKitForConfig } from './ask-kit.js';
+import { loadEnv } from './env.js';
 import { shown } from './generated-files.js';
+import { findKit } from './kit-package.js';
 import type { ProjectModules } from './modules.js';
 
 /** The fields of a drizzle-kit config that the wrapper reads. It passes on all others. */
@@ -22,10 +24,14 @@ export interface KitConfig {
   readonly strict?: boolean;
 }
 
-const extensions = ['ts', 'mts', 'cts', 'js', 'mjs', 'cjs'];
+const extensions = {
+  jsonalchemy: ['ts', 'mts', 'cts', 'js', 'mjs', 'cjs'],
+  // Kit looks for .ts, .js and .json. The rest need its --config, but a .json cannot be wrapped.
+  drizzle: ['ts', 'js', 'mts', 'cts', 'mjs', 'cjs', 'json'],
+};
 
 export function findConfig(folder: string, tool: 'jsonalchemy' | 'drizzle'): string | undefined {
-  return extensions.map((it) => resolve(folder, `${tool}.config.${it}`)).find(existsSync);
+  return extensions[tool].map((it) => resolve(folder, `${tool}.config.${it}`)).find(existsSync);
 }
 
 export function locateConfig(given: string | undefined): string {
@@ -73,7 +79,13 @@ export function loadConfig(path: string, modules: ProjectModules): JsonAlchemyCo
 
 export function loadKitConfig(path: string, modules: ProjectModules): KitConfig {
   // drizzle-kit reads .env before its config, and configs count on it.
-  loadEnvFile();
-  const exports = modules.load(path);
-  return (exports.default ?? exports) as KitConfig;
+  loadEnv();
+  try {
+    const exports = modules.load(path);
+    return (exports.default ?? exports) as KitConfig;
+  } catch (error) {
+    const kit = findKit();
+    if (!kit?.isNext || !/top-level await|async module/i.test(messageOf(error))) throw error;
+    return askKitForConfig(path, kit);
+  }
 }

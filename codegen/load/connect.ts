@@ -5,7 +5,14 @@ import { type DriverModule, findKitDriver } from './kit-package.js';
 
 interface Connection {
   readonly db: unknown;
+  /** Where the driver says that it connects, after all its defaults. */
+  readonly place: string;
   close(): Promise<void>;
+}
+
+interface Intent {
+  /** Says which database this is, before the work starts. */
+  readonly willChange?: boolean;
 }
 
 interface Notice {
@@ -20,8 +27,9 @@ function showWarning({ severity, message }: Notice): void {
 async function openPglite(url = ''): Promise<Connection> {
   const { PGlite } = await import('@electric-sql/pglite');
   const { drizzle } = await import('drizzle-orm/pglite');
-  const client = new PGlite(url.replace(/^file:/, ''));
-  return { db: drizzle({ client }), close: () => client.close() };
+  const folder = url.replace(/^file:/, '');
+  const client = new PGlite(folder);
+  return { db: drizzle({ client }), place: `PGlite at ${folder}`, close: () => client.close() };
 }
 
 async function openNodePostgres(pg: DriverModule, credentials: Credentials): Promise<Connection> {
@@ -40,7 +48,8 @@ async function openNodePostgres(pg: DriverModule, credentials: Credentials): Pro
   client.on('error', () => {});
   await client.connect();
   const { drizzle } = await import('drizzle-orm/node-postgres');
-  return { db: drizzle({ client }), close: () => client.end() };
+  const place = `${client.host}:${client.port}`;
+  return { db: drizzle({ client }), place, close: () => client.end() };
 }
 
 async function openPostgresJs(
@@ -52,7 +61,9 @@ async function openPostgresJs(
   const client = credentials.url
     ? postgres(credentials.url, options)
     : postgres({ ...credentials, ...options });
-  return { db: drizzle({ client }), close: () => client.end({ timeout: 1 }) };
+  const { host, port } = client.options as { host: string[]; port: number[] };
+  const place = host.map((it, at) => `${it}:${port[at] ?? port[0]}`).join(' or ');
+  return { db: drizzle({ client }), place, close: () => client.end({ timeout: 1 }) };
 }
 
 /** Picks the driver as drizzle-kit does, since drivers read URLs and `ssl` differently. */
@@ -73,11 +84,21 @@ function withoutPassword(text: string, { url = '', password }: Credentials): str
 export async function withConnection<T>(
   credentials: Credentials,
   work: (db: Database) => Promise<T>,
+  { willChange }: Intent = {},
 ): Promise<T> {
   let connection: Connection | undefined;
   try {
     connection = await open(credentials);
-    await run(connection.db as Database, 'SELECT 1', 'connect');
+    const [row] = await run<{ name: string }>(
+      connection.db as Database,
+      'SELECT current_database() AS name',
+      'connect',
+    );
+    if (willChange) {
+      console.warn(
+        `jsonalchemy: about to change the database ${JSON.stringify(row?.name)} on ${connection.place}`,
+      );
+    }
   } catch (error) {
     await connection?.close().catch(() => {});
     const cause =

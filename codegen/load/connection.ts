@@ -5,7 +5,6 @@ import type { KitConfig } from './configs.js';
 import { findConfig, loadKitConfig } from './configs.js';
 import { withConnection } from './connect.js';
 import { type Credentials, credentialsOf } from './credentials.js';
-import { loadEnvFile } from './env.js';
 import { ProjectModules } from './modules.js';
 
 export interface ConnectionOptions {
@@ -28,7 +27,6 @@ export function findKitConfig({
 export function credentialsIn(config: KitConfig | undefined): Credentials {
   const fields = credentialsOf(config);
   if (fields.url || fields.database || fields.hasClient) return fields;
-  loadEnvFile();
   if (process.env.DATABASE_URL) return { url: process.env.DATABASE_URL };
   throw new JsonAlchemyError(
     'No database is named. Pass --url, set DATABASE_URL, or give drizzle.config.ts `dbCredentials`.',
@@ -47,4 +45,12 @@ export function withDatabase<T>(
   work: (db: Database) => Promise<T>,
 ): Promise<T> {
   return withConnection(findCredentials(options), work);
+}
+
+/** As `withDatabase`, and first says which database it is. */
+export function changeDatabase<T>(
+  options: ConnectionOptions,
+  work: (db: Database) => Promise<T>,
+): Promise<T> {
+  return withConnection(findCredentials(options), work, { willChange: true });
 }

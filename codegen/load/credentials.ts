@@ -90,3 +90,17 @@ export function namesOneDatabase({ url, host, port, database }: Credentials): bo
   );
   return parts.hostname !== '' && parts.pathname.length > 1 && hasPort(parts.port) && !isOverridden;
 }
+
+/** Certificates in `ssl` are often buffers, which JSON would turn into plain objects. */
+export function stringifyWithBuffers(data: object): string {
+  return JSON.stringify(data, function (this: Record<string, unknown>, key, value) {
+    const original = this[key];
+    return Buffer.isBuffer(original) ? { base64: original.toString('base64') } : value;
+  });
+}
+
+export function parseWithBuffers<T>(text: string): T {
+  return JSON.parse(text, (_, value) =>
+    typeof value?.base64 === 'string' ? Buffer.from(value.base64, 'base64') : value,
+  );
+}

@@ -5,6 +5,7 @@ import { sql } from 'drizzle-orm';
 import { index } from 'drizzle-orm/pg-core';
 import { register } from 'tsx/cjs/api';
 import { JsonAlchemyError, messageOf } from '../../src/errors.js';
+import { findAliases } from './aliases.js';
 import { generatedNames, isGenerated, readIfPresent, shown } from './generated-files.js';
 
 export interface LoadedModule {
@@ -43,6 +44,20 @@ function isInstalled(path: string): boolean {
   return path.includes(`${sep}node_modules${sep}`);
 }
 
+function resolveAlias(request: string, parent: Module): string {
+  const { filename } = parent;
+  if (!filename || filename === ownPath || isInstalled(filename) || Module.isBuiltin(request))
+    return request;
+  for (const candidate of findAliases(filename)?.match(request) ?? []) {
+    try {
+      return (Module as unknown as Resolver)._resolveFilename(candidate, parent);
+    } catch {
+      // An alias may list several places.
+    }
+  }
+  return request;
+}
+
 /**
  * Loads the user's TypeScript. Their files import generated ones, which may be missing or out of
  * date just when codegen is needed, so those are replaced with stand-ins.
@@ -66,7 +81,8 @@ export class ProjectModules {
     const { require } = Module.prototype;
     const intercept = this.#intercept.bind(this);
     Module.prototype.require = function (this: Module, request: string): unknown {
-      return intercept(request, this, () => require.call(this, request));
+      const target = resolveAlias(request, this);
+      return intercept(target, this, () => require.call(this, target));
     };
     try {
       return this.#require(path);

@@ -7,7 +7,7 @@ import { exitCodes } from '../../exit.js';
 import { migrationsFolder } from '../../kit/generate.js';
 import { listMigrations } from '../../kit/history.js';
 import { findConfig, loadKitConfig, locateKitConfig } from '../../load/configs.js';
-import { loadEnvFile } from '../../load/env.js';
+import { loadEnv } from '../../load/env.js';
 import { readIfPresent, shown } from '../../load/generated-files.js';
 import { ProjectModules } from '../../load/modules.js';
 import { packageOf } from '../../load/packages.js';
@@ -33,7 +33,7 @@ function enterKitFolder(patterns: readonly string[], folder: string): string[] {
     return findSchemaFiles(patterns);
   } catch {
     process.chdir(folder);
-    loadEnvFile();
+    loadEnv();
     return findSchemaFiles(patterns);
   }
 }
