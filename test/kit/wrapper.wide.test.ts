@@ -4,6 +4,7 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { listMigrations } from '../../codegen/kit/history.js';
 import { formsTable, succeed, viewSource } from '../support/app.js';
 import { catalogOf, until } from '../support/database.js';
+import { failure } from '../support/deploy.js';
 import { int, object, offlineApp, str, testApp } from '../support/fixtures.js';
 import { lines } from '../support/lines.js';
 import { runProgram } from '../support/programs.js';
@@ -169,11 +170,10 @@ describe.each(lines)('on Drizzle %s', (line) => {
     await app.setTables(formsTable("first: text('first')")).setViews(one).deploy();
     await succeed(app.kit('generate'));
     await app.setTables(formsTable("second: text('second')")).codegen();
-    for (const command of ['push', 'generate']) {
-      const { code, output } = await app.kit(command).done;
-      expect(code, output).not.toBe(0);
-      expect(output).toContain('jsonalchemy: drizzle-kit');
-    }
+    expect(await failure(app.kit('push'))).toContain('jsonalchemy: drizzle-kit did not finish');
+    expect(await failure(app.kit('generate'))).toContain(
+      'jsonalchemy: drizzle-kit wrote no migration',
+    );
   });
 
   test('pushSchema sets up a test database, and can run again', async () => {

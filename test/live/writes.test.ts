@@ -210,7 +210,9 @@ test('refresh repairs what triggers cannot see', async () => {
     [`ALTER TABLE forms DISABLE TRIGGER USER; INSERT INTO forms ${series(30, 31)}`, 3],
   ]) {
     await database.query(statement);
-    await expect(expectTwinsEqual(database, 'v')).rejects.toThrow();
+    await expect(expectTwinsEqual(database, 'v')).rejects.toMatchObject({
+      actual: expect.arrayContaining([expect.stringMatching(/^(extra|missing) /)]),
+    });
     await refreshJsonView(database.db, 'v');
     expect(await expectTwinsEqual(database, 'v')).toBe(count);
   }

@@ -159,7 +159,10 @@ describe.each(storages)('with %s storage', (storage) => {
       lockTimeout: 0,
     }).catch((error) => error);
     await database.query(`SELECT pg_terminate_backend(${await blockedPid(database)}, 10000)`);
-    expect(await replacing).toBeInstanceOf(JsonAlchemyError);
+    const error = await replacing;
+    expect(error).toBeInstanceOf(JsonAlchemyError);
+    // The driver may meet the closed socket before it has read the server's reason.
+    expect(error.message).toMatch(/terminating connection|CONNECTION_CLOSED/);
     await reader.query('COMMIT');
     expect(await catalogOf(database)).toEqual(before);
   });
