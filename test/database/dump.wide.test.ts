@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
-import { inspect } from '../../src/changes/inspect.js';
 import { createJsonView, dropJsonView, jsonView } from '../../src/index.js';
+import { succeed } from '../support/app.js';
 import { everyTypeDocument, everyTypeSchema } from '../support/every-type.js';
-import { createForms, forms, testDatabase } from '../support/fixtures.js';
+import { createForms, forms, offlineApp, testDatabase } from '../support/fixtures.js';
 import { createTwins, expectTwinsEqual, liveParts, orderSql } from '../support/live.js';
 import { psql, runClient } from '../support/programs.js';
 
@@ -12,6 +12,10 @@ const insert = (
   FROM generate_series(${from}, ${from + 9}) n`;
 const indexNames =
   'SELECT indexrelid::regclass::text COLLATE "C" FROM pg_index WHERE indisvalid AND indexrelid > 16384 AND indexrelid::regclass::text !~ \'toast\' ORDER BY 1';
+
+const marks = `SELECT concat_ws(' ', relname, split_part(description, E'\\n', 1)) COLLATE "C"
+  FROM pg_class c JOIN pg_description d ON objoid = c.oid AND classoid = c.tableoid
+  WHERE c.oid > 16384 ORDER BY 1`;
 
 async function populate(db) {
   await db.execute(createForms());
@@ -32,8 +36,8 @@ async function populate(db) {
 
 async function expectWhole(restored, original, indexes) {
   expect(await restored.column(indexNames)).toEqual(indexes);
-  const identities = async ({ db }) => (await inspect(db)).map(({ name, hash }) => [name, hash]);
-  expect(await identities(restored)).toEqual(await identities(original));
+  expect(await restored.column(marks)).toEqual(await original.column(marks));
+  await succeed(offlineApp().cli(['status', '--url', restored.url]));
   await restored.query(`${insert(11)}; DELETE FROM forms WHERE id = 1`);
   expect(await expectTwinsEqual(restored, 'v')).toBe(19);
   await dropJsonView(restored.db, 'v');
