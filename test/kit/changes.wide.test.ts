@@ -6,6 +6,7 @@ import { changes, edit, rowsOfAllViews, seedSql } from '../support/changes.js';
 import { catalogOf, identitiesOf, withoutRoutines } from '../support/database.js';
 import { testApp, testDatabase } from '../support/fixtures.js';
 import { lines } from '../support/lines.js';
+import { oneLine } from '../support/matrix.js';
 import { psql } from '../support/programs.js';
 
 const ourIndexes = async (database) =>
@@ -29,7 +30,7 @@ test.concurrent.for(lines)(
         { url },
       );
 
-    for (const change of changes) {
+    for (const [at, change] of changes.entries()) {
       const [indexesBefore, written] = [await ourIndexes(pushed), migrations()];
       await edit(app.setKitConfig(), change);
       await app.push();
@@ -47,9 +48,12 @@ test.concurrent.for(lines)(
       const kept = (await ourIndexes(pushed)).filter((id) => indexesBefore.includes(id));
       expect(kept.length, change.name).toBe(change.keeps ?? 0);
 
-      const identities = await identitiesOf(pushed);
-      await app.setKitConfig().push();
-      expect(await identitiesOf(pushed), change.name).toEqual(identities);
+      // The lines take turns, since our own comparison is what finds nothing to do.
+      if (oneLine(lines[at % lines.length]).includes(line)) {
+        const identities = await identitiesOf(pushed);
+        await app.setKitConfig().push();
+        expect(await identitiesOf(pushed), change.name).toEqual(identities);
+      }
 
       // What a long history leaves must be what a first push makes.
       if (['column retyped', 'live array removed', 'array removed'].includes(change.name)) {

@@ -14,6 +14,7 @@ import {
 } from '../support/deploy.js';
 import { testApp } from '../support/fixtures.js';
 import { lines } from '../support/lines.js';
+import { eachLineAndWay } from '../support/matrix.js';
 
 async function format1App(line) {
   const setup = await testApp(line);
@@ -37,39 +38,39 @@ async function format1App(line) {
 const timesIn = (database, names) =>
   database.column(names.map((it) => `SELECT "data.at" IS NULL FROM ${it}`).join(' UNION ALL '));
 
+test.each(eachLineAndWay('next'))(
+  'on Drizzle %s, %s upgrades, and rebuilds only what has a new reader',
+  async (line, way) => {
+    const { app, database, insert } = await format1App(line);
+    await app.typecheck();
+    expect(await app.evaluate('return db.select().from(v.kept)')).toEqual([{ formsId: 1, n: 5 }]);
+    expect(await timesIn(database, ['timed', 'kept_timed'])).toEqual([false, false]);
+    const before = await identitiesOf(database, 'imr');
+
+    await ways[way](app);
+    expect(await timesIn(database, ['timed', 'kept_timed'])).toEqual([true, true]);
+    const after = await identitiesOf(database, 'imr');
+    const gone = Object.keys(before).filter((name) => before[name] !== after[name]);
+    expect(
+      gone.filter(
+        (it) =>
+          !/^forms_at_|^live_data_at_|^live_be218c9341_030fe8f7e6d5|^suspended_v1|^turns_v1/.test(
+            it,
+          ),
+      ),
+    ).toEqual([]);
+    expect(Object.keys(after).filter((it) => it.endsWith('_v1'))).toEqual([]);
+    await expectHealthy(app);
+    if (way === 'migrate') await expectReplayToMatch(app, database);
+
+    await ways[way](app.setTables(formsTable("rank: integer('rank').default(4)")));
+    await insert({ n: 6 }, 3);
+    expect(await database.column('SELECT forms_rank FROM kept')).toEqual([4, 4]);
+    await expectHealthy(app);
+  },
+);
+
 describe.each(lines)('on Drizzle %s', (line) => {
-  test.each(Object.keys(ways))(
-    '%s upgrades, and rebuilds only what has a new reader',
-    async (way) => {
-      const { app, database, insert } = await format1App(line);
-      await app.typecheck();
-      expect(await app.evaluate('return db.select().from(v.kept)')).toEqual([{ formsId: 1, n: 5 }]);
-      expect(await timesIn(database, ['timed', 'kept_timed'])).toEqual([false, false]);
-      const before = await identitiesOf(database, 'imr');
-
-      await ways[way](app);
-      expect(await timesIn(database, ['timed', 'kept_timed'])).toEqual([true, true]);
-      const after = await identitiesOf(database, 'imr');
-      const gone = Object.keys(before).filter((name) => before[name] !== after[name]);
-      expect(
-        gone.filter(
-          (it) =>
-            !/^forms_at_|^live_data_at_|^live_be218c9341_030fe8f7e6d5|^suspended_v1|^turns_v1/.test(
-              it,
-            ),
-        ),
-      ).toEqual([]);
-      expect(Object.keys(after).filter((it) => it.endsWith('_v1'))).toEqual([]);
-      await expectHealthy(app);
-      if (way === 'migrate') await expectReplayToMatch(app, database);
-
-      await ways[way](app.setTables(formsTable("rank: integer('rank').default(4)")));
-      await insert({ n: 6 }, 3);
-      expect(await database.column('SELECT forms_rank FROM kept')).toEqual([4, 4]);
-      await expectHealthy(app);
-    },
-  );
-
   test('its run-time views open, outlast a push, and keep their readers until they are replaced', async () => {
     const { app, database } = await format1App(line);
     await database.connect({ max: 1 }).query(format1File('runtime.sql'));

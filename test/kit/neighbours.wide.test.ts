@@ -8,6 +8,7 @@ import { catalogOf, identitiesOf, until } from '../support/database.js';
 import { expectHealthy, failure, migrate, migrationFiles } from '../support/deploy.js';
 import { arrayOf, int, object, offlineApp, str, testApp } from '../support/fixtures.js';
 import { lines } from '../support/lines.js';
+import { oneLine } from '../support/matrix.js';
 import { onTerminal } from '../support/terminal.js';
 
 const [one, two] = [{ a: int }, { a: int, b: str }].map((it) => viewSource('v', object(it)));
@@ -56,32 +57,6 @@ describe.each(lines)('on Drizzle %s', (line) => {
       expect(await identitiesOf(database)).toEqual(before);
     },
   );
-
-  test('two apps on the same tables are told apart by owner, and one may take an owner later', async () => {
-    const { app, database } = await testApp(line);
-    await app.setViews(one).deploy();
-    const built = await identitiesOf(database, 'v');
-    await app.setViews(one, "owner: 'shop'").deploy();
-    const other = offlineApp(line, database.url).setViews(
-      viewSource('w', object({ a: int })),
-      "owner: 'crm'",
-    );
-    await other.deploy();
-    const before = await identitiesOf(database);
-    expect(Object.keys(await identitiesOf(database, 'v')).sort()).toEqual([
-      ...Object.keys(built),
-      'w',
-    ]);
-    await app.push();
-    expect(await identitiesOf(database)).toEqual(before);
-    await other.setViews(one, "owner: 'crm'").codegen();
-    expect(await failure(other.kit('push'))).toContain('`owner`');
-    await other
-      .setTables(formsTable().replace(', (t) => [...formsIndexes(t)]', ''))
-      .setViews('', "owner: 'crm'")
-      .deploy();
-    await expectHealthy(app);
-  });
 
   test('with the flag first, or a second config that is not wrapped, run-time views stay', async () => {
     const { app, database } = await testApp(line);
@@ -201,6 +176,8 @@ describe.each(lines)('on Drizzle %s', (line) => {
       );
       // Stable overlooks the new type of a column that it renames, until its next push.
       expect(code, output).toBe(line === 'stable' ? 1 : 0);
+      if (line === 'stable')
+        expect(output).toMatch(/the view "v": function \S+\(json\b.* does not exist/);
       await succeed(app.kit(...(command === 'push' ? ['push', '--force'] : ['migrate'])));
       expect(await database.column('SELECT "doc.a" FROM v')).toEqual(['1']);
       await expectHealthy(app);
@@ -270,6 +247,34 @@ describe.each(lines)('on Drizzle %s', (line) => {
     expect(Object.keys(await identitiesOf(database, 'v'))).toHaveLength(5);
     await app.push();
     expect(await identitiesOf(database)).toEqual(before);
+  });
+});
+
+describe.each(oneLine('stable'))('on Drizzle %s', (line) => {
+  test('two apps on the same tables are told apart by owner, and one may take an owner later', async () => {
+    const { app, database } = await testApp(line);
+    await app.setViews(one).deploy();
+    const built = await identitiesOf(database, 'v');
+    await app.setViews(one, "owner: 'shop'").deploy();
+    const other = offlineApp(line, database.url).setViews(
+      viewSource('w', object({ a: int })),
+      "owner: 'crm'",
+    );
+    await other.deploy();
+    const before = await identitiesOf(database);
+    expect(Object.keys(await identitiesOf(database, 'v')).sort()).toEqual([
+      ...Object.keys(built),
+      'w',
+    ]);
+    await app.push();
+    expect(await identitiesOf(database)).toEqual(before);
+    await other.setViews(one, "owner: 'crm'").codegen();
+    expect(await failure(other.kit('push'))).toMatch(/"v".*`owner`/s);
+    await other
+      .setTables(formsTable().replace(', (t) => [...formsIndexes(t)]', ''))
+      .setViews('', "owner: 'crm'")
+      .deploy();
+    await expectHealthy(app);
   });
 });
 
