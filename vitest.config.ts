@@ -1,6 +1,7 @@
 import { defineConfig } from 'vitest/config';
 
-const wide = 'test/*/*.wide.test.ts';
+// Each case of test/emit/views is a real push, on both Drizzle lines.
+const wide = ['test/*/*.wide.test.ts', 'test/emit/views.test.ts'];
 
 export const shared = {
   globalSetup: './test/support/global-setup.ts',
@@ -21,10 +22,10 @@ export default defineConfig({
           ...shared,
           name: 'quick',
           include: ['test/*/*.test.ts'],
-          exclude: [wide, 'test/citus/**'],
+          exclude: [...wide, 'test/citus/**'],
         },
       },
-      { test: { ...shared, name: 'wide', include: [wide] } },
+      { test: { ...shared, name: 'wide', include: wide } },
     ],
   },
 });

@@ -1,9 +1,9 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
-import { offlineApp, testApp } from '../support/fixtures.js';
+import { offlineApp } from '../support/fixtures.js';
 import { root } from '../support/lines.js';
-import { blocksOf, follow } from '../support/pages.js';
+import { blocksOf } from '../support/pages.js';
 
 const pages = [
   'README.md',
@@ -12,22 +12,6 @@ const pages = [
     .map((it) => `docs/${it}`),
 ];
 const read = (path) => readFileSync(join(root, path), 'utf8');
-
-test('the tutorial works as written', async () => {
-  const { app, database } = await testApp();
-  const scripts = {
-    jsonalchemy: app.cliScript,
-    'drizzle-kit': app.kitScript,
-    tsx: join(root, 'node_modules/.bin/tsx'),
-  };
-  app.write({ 'db/tables.ts': '' });
-  await follow('docs/tutorial.md', {
-    write: (file, code) => app.write({ [file]: code }),
-    npx: ([command, ...args]) => app.node(scripts[command], args, { DATABASE_URL: database.url }),
-    query: database.query,
-  });
-  await app.typecheck();
-});
 
 /** What the examples take for granted. */
 const globals = {

@@ -64,5 +64,8 @@ test('files that a formatter rewrote are current, and files that a person edited
     expect(read()).toEqual(formatted);
   }
   writeFileSync(app.path('db/generated/views.ts'), read()[0].replace('Two.', 'Three.'));
-  expect((await app.cli(['codegen', '--check']).done).code).toBe(1);
+  expect(await app.cli(['codegen', '--check']).done).toMatchObject({
+    code: 1,
+    output: expect.stringMatching(/-.*Three\..*out of date/s),
+  });
 });
