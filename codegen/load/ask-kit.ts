@@ -2,7 +2,6 @@
 // config of ours, which imports the user's, sends it back through a pipe, and ends the process.
 
 import { spawnSync } from 'node:child_process';
-import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { JsonAlchemyError, messageOf } from '../../src/errors.js';
@@ -20,21 +19,23 @@ interface Answer {
   readonly error?: string;
 }
 
-const pipe = 3;
+/** Starts the line with the answer, since kit and the config print too. */
+const marker = 'jsonalchemy answer: ';
+
+function answerFor(config: KitConfig): Answer {
+  const credentials = credentialsOf(config);
+  // A client cannot be sent, and only its presence matters.
+  const dbCredentials = { ...credentials, client: credentials.hasClient || undefined };
+  const sent = { ...config, client: undefined, dbCredentials };
+  return { config: sent, env: process.env };
+}
 
 /** Runs inside drizzle-kit. */
 export async function sendConfig(loading: Promise<{ default?: KitConfig }>): Promise<never> {
-  try {
-    const exports = await loading;
-    const config = exports.default ?? (exports as KitConfig);
-    const credentials = credentialsOf(config);
-    // A client cannot be sent, and only its presence matters.
-    const dbCredentials = { ...credentials, client: credentials.hasClient || undefined };
-    const answer = { config: { ...config, client: undefined, dbCredentials }, env: process.env };
-    writeFileSync(pipe, stringifyWithBuffers(answer));
-  } catch (error) {
-    writeFileSync(pipe, JSON.stringify({ error: messageOf(error) }));
-  }
+  const answer = await loading
+    .then((exports) => stringifyWithBuffers(answerFor(exports.default ?? (exports as KitConfig))))
+    .catch((error: unknown) => JSON.stringify({ error: messageOf(error) }));
+  await new Promise((resolve) => process.stdout.write(`\n${marker}${answer}\n`, resolve));
   process.exit(0);
 }
 
@@ -45,10 +46,13 @@ export function askKitForConfig(path: string, kit: KitPackage): KitConfig {
   try {
     const probe = writeForKit(join(scratch, 'config.mts'), source, findAliases(path)?.tsconfig);
     // The command never runs. It is one for which the wrapper leaves a config as it is.
-    const { output } = spawnSync(process.execPath, [kit.script, 'up', `--config=${probe}`], {
-      stdio: ['inherit', 'ignore', 'inherit', 'pipe'],
+    const { stdout } = spawnSync(process.execPath, [kit.script, 'up', `--config=${probe}`], {
+      stdio: ['inherit', 'pipe', 'inherit'],
+      encoding: 'utf8',
+      maxBuffer: Infinity,
     });
-    const { config, env, error } = parseWithBuffers<Answer>(output?.[pipe]?.toString() || '{}');
+    const line = stdout?.split('\n').find((it) => it.startsWith(marker));
+    const { config, env, error } = parseWithBuffers<Answer>(line?.slice(marker.length) ?? '{}');
     if (!config) {
       throw new JsonAlchemyError(
         `Could not load ${shown(path)}: ${error ?? 'drizzle-kit stopped before it had read it.'}`,
