@@ -1,8 +1,7 @@
-import { isTableIndex } from '../../src/changes/objects.js';
-import { tokenize } from '../../src/plan/condition.js';
-import type { TableInfo } from '../../src/plan/model.js';
+import { type FilterPart, indexParts } from '../../src/filter/print.js';
+import type { ColumnPlan, ViewPlan } from '../../src/plan/model.js';
 import { identifier, keyOfName } from '../../src/postgres/quote.js';
-import type { TableIndex } from '../../src/sql/indexes.js';
+import { tableIndexes } from '../../src/sql/indexes.js';
 import { generatedPath, readIfPresent } from '../load/generated-files.js';
 import type { Project } from '../load/project.js';
 import { runtimeModule } from './specifiers.js';
@@ -10,34 +9,50 @@ import { Imports, isBindingName, member, templateText, text } from './syntax.js'
 
 const pgCore = 'drizzle-orm/pg-core';
 
-function helper(
+/** A key of an index names one column of the table, ahead of any of the user's text. */
+function keyParts(key: string, { source }: ColumnPlan, plan: ViewPlan): FilterPart[] {
+  const column = source.kind === 'table' ? source.column : plan.document;
+  const name = identifier(column.name);
+  const at = key.indexOf(name);
+  return [key.slice(0, at), column, key.slice(at + name.length)];
+}
+
+function emitHelper(
   name: string,
-  table: TableInfo | undefined,
-  indexes: readonly TableIndex[],
+  plans: readonly ViewPlan[],
+  { owner }: Project,
   imports: Imports,
 ): string {
   const usedKeys = new Set<string>();
-  const template = (source: string): string => {
-    const parts = tokenize(source).map((token, at, tokens) => {
-      const column = table?.columns.find((it) => identifier(it.name) === token);
-      if (!column || tokens[at - 1] === ':') return templateText(token);
-      usedKeys.add(column.key);
-      return `\${${member('t', column.key)}}`;
+  const template = (parts: readonly FilterPart[]): string => {
+    const pieces = parts.map((part) => {
+      if (typeof part === 'string') return templateText(part);
+      // Drizzle would not escape what kit splits statements at.
+      if (identifier(part.name).startsWith('U&')) return templateText(identifier(part.name));
+      usedKeys.add(part.key);
+      return `\${${member('t', part.key)}}`;
     });
-    return `${imports.value('drizzle-orm', 'sql')}\`${parts.join('')}\``;
+    return `${imports.value('drizzle-orm', 'sql')}\`${pieces.join('')}\``;
   };
-  const declarations = indexes.map(
-    ({ name, method, expression, keys = [expression], predicate, isUnique }) =>
-      `${imports.value(pgCore, isUnique ? 'uniqueIndex' : 'index')}(${text(name)})` +
-      `.using(${text(method)}, ${keys.map(template).join(', ')})` +
-      `${predicate ? `.where(${template(predicate)})` : ''},\n`,
+  const declarations = plans.flatMap((plan) =>
+    tableIndexes(plan, owner).map(({ index, columns }) => {
+      const { name, method, expression, keys = [expression], isUnique } = index;
+      const on = keys.map((key, at) => template(keyParts(key, columns[at] as ColumnPlan, plan)));
+      return (
+        `${imports.value(pgCore, isUnique ? 'uniqueIndex' : 'index')}(${text(name)})` +
+        `.using(${text(method)}, ${on.join(', ')})` +
+        `${plan.filter ? `.where(${template(indexParts(plan.filter))})` : ''},\n`
+      );
+    }),
   );
   const keys = [...usedKeys].sort().map(text).join(' | ');
   const parameter = keys
     ? `t: Record<${keys}, ${imports.type('drizzle-orm', 'SQLWrapper')}>`
     : '_t: unknown';
   const returns = `${imports.type(pgCore, 'IndexBuilder')}[]`;
-  return `export function ${name}(${parameter}): ${returns} {\nreturn [\n${declarations.join('')}];\n}\n`;
+  // Two views with the same filter and property share one index.
+  const list = [...new Set(declarations)].join('');
+  return `export function ${name}(${parameter}): ${returns} {\nreturn [\n${list}];\n}\n`;
 }
 
 /** A table keeps its helper when its last view goes, so that its file still compiles. */
@@ -52,20 +67,20 @@ function idleHelpers({ out, usedHelpers }: Project, active: readonly string[]): 
 
 /** `names` has each table's helper name, by `keyOfName`. */
 export function emitIndexes(project: Project, names: ReadonlyMap<string, string>): string {
-  const indexes = project.wanted.filter(isTableIndex).map((it) => it.index);
+  const plans = project.views.map(({ plan }) => plan);
   const idle = idleHelpers(project, [...names.values()]);
   const imports = new Imports([...names.values(), ...idle]);
   const helpers = [
     ...[...names].map(([key, name]) =>
-      helper(
+      emitHelper(
         name,
-        project.tables.get(key)?.info,
-        indexes.filter((it) => keyOfName(it.table) === key),
+        plans.filter((it) => keyOfName(it.table) === key),
+        project,
         imports,
       ),
     ),
     ...idle.map(
-      (name) => `/** No view uses this helper. */\n${helper(name, undefined, [], imports)}`,
+      (name) => `/** No view uses this helper. */\n${emitHelper(name, [], project, imports)}`,
     ),
   ];
   const guard = `${imports.value(runtimeModule, 'requireKitWrapper')}();\n`;

@@ -2,9 +2,9 @@ import { getTableColumns } from 'drizzle-orm';
 import { columnTypes } from '../../src/column-types/index.js';
 import { metadataOf } from '../../src/columns/metadata.js';
 import { propertiesOf } from '../../src/columns/origin.js';
+import { queryParts } from '../../src/filter/print.js';
 import { isLive, liveQuery, liveTables } from '../../src/live/recipe.js';
 import { typeOfSource } from '../../src/plan/columns.js';
-import { filterParts } from '../../src/plan/filter-parts.js';
 import type { ColumnPlan, RelationPlan, TableColumn, ViewPlan } from '../../src/plan/model.js';
 import { keyOfName } from '../../src/postgres/quote.js';
 import type { Json } from '../../src/schema/json.js';
@@ -90,9 +90,11 @@ class ViewsFile {
   }
 
   #origin(plan: ViewPlan, main: RelationPlan): string {
-    const where = filterParts(plan)?.map((it) =>
-      typeof it === 'string' ? templateText(it) : `\${${this.#tableColumn(plan, it)}}`,
-    );
+    const where =
+      plan.filter &&
+      queryParts(plan.filter, plan.table).map((it) =>
+        typeof it === 'string' ? templateText(it) : `\${${this.#tableColumn(plan, it)}}`,
+      );
     const properties = Object.entries(propertiesOf(main)).map(
       ([key, property]) => `${propertyKey(key)}: ${value({ ...property } as Json)},\n`,
     );

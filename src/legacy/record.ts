@@ -2,6 +2,7 @@
 
 import { currentNameOf } from '../column-types/index.js';
 import { JsonAlchemyError } from '../errors.js';
+import { readFilter } from '../filter/filter.js';
 import type { ColumnPlan } from '../plan/model.js';
 import { parseRecord, type ViewRecord } from '../plan/record.js';
 
@@ -16,7 +17,8 @@ function readFormat1(text: string): ViewRecord {
         : source,
   });
   const relations = plan.relations.map((it) => ({ ...it, columns: it.columns.map(renamed) }));
-  return { plan: { ...plan, relations }, schema };
+  const filter = plan.filter && readFilter(plan.filter, plan.table);
+  return { plan: { ...plan, filter, relations }, schema };
 }
 
 export function readRecord(text: string, viewName: string): ViewRecord {

@@ -2,41 +2,12 @@ import type { ColumnTypeName, IndexMethod } from '../column-types/index.js';
 import type { DatePart } from '../column-types/shared/date-parts.js';
 import type { JsonForm } from '../column-types/shared/writer.js';
 import type { Storage } from '../config.js';
+import type { Filter } from '../filter/filter.js';
 import type { QualifiedName } from '../postgres/quote.js';
+import type { TableColumn, TableInfo } from '../postgres/table-info.js';
 import type { Json } from '../schema/json.js';
 
-export interface TableColumn {
-  /** The key in the Drizzle table. */
-  readonly key: string;
-  readonly name: string;
-  readonly sqlType: string;
-  /** What Drizzle makes of its values, or of its elements, where the SQL type leaves a choice. */
-  readonly readsAs?: 'number' | 'bigint' | 'date' | 'string' | 'array';
-}
-
-export interface TableInfo extends QualifiedName {
-  readonly columns: readonly TableColumn[];
-  readonly primaryKey: readonly TableColumn[];
-  readonly hasRowSecurity: boolean;
-}
-
-export interface Filter {
-  /** With literals in place of parameters, and columns qualified by the table's name. */
-  readonly sql: string;
-  /** The same with bare columns, for an index. */
-  readonly predicate: string;
-  readonly columns: readonly TableColumn[];
-  /** The columns that it holds to one value with `=`, and that value in SQL. */
-  readonly pinned: readonly { readonly column: string; readonly value: string }[];
-  /** The same for text inside a JSON column. `path` is SQL, such as ` ->> 'kind'`. */
-  readonly pinnedPaths: readonly {
-    readonly column: string;
-    readonly path: string;
-    readonly value: string;
-  }[];
-  /** What an index predicate would not allow in it. */
-  readonly unindexable?: string;
-}
+export type { TableColumn, TableInfo };
 
 /** A value in the document (`level` 0) or in an element of the view's `level`th array. */
 export interface ValueSource {

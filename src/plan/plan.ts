@@ -2,6 +2,7 @@ import type { PgDialect } from 'drizzle-orm/pg-core';
 import type { JsonViewDefinition, JsonViewOptions } from '../config.js';
 import { columnName, tableOf } from '../drizzle-internals.js';
 import { JsonAlchemyError, messageOf } from '../errors.js';
+import { describeFilter } from '../filter/filter.js';
 import { hashOf } from '../hash.js';
 import { displayName } from '../postgres/quote.js';
 import { type LoadedSchema, loadSchema, type SchemaAccess } from '../schema/load.js';
@@ -17,7 +18,6 @@ import {
   tableDraft,
 } from './columns.js';
 import { type Composites, isField, type Member, planComposites } from './composites.js';
-import { describeFilter } from './filter.js';
 import { sharedKeyNotices } from './key-changes.js';
 import type { RelationPlan, TableColumn, ViewPlan } from './model.js';
 import { allocate, chosenByUser, fitName, withSuffix } from './names.js';

@@ -8,17 +8,16 @@
 // The `implied…` functions are part of the format. What they give for a stored line never changes.
 
 import { columnTypes } from '../column-types/index.js';
+import { type Filter, followsFromSql, readFilter, type StoredFilter } from '../filter/filter.js';
 import { unsplittableJson as json } from '../postgres/quote.js';
 import type { Json } from '../schema/json.js';
 import type { SchemaNode } from '../schema/node.js';
 import { serializeSchema } from '../schema/serialize.js';
 import { camelCase, compareText } from '../text.js';
 import { typeOfSource } from './columns.js';
-import { filterOfSql } from './filter.js';
 import type {
   ColumnPlan,
   ColumnSource,
-  Filter,
   RelationPlan,
   TableColumn,
   TableInfo,
@@ -195,10 +194,11 @@ function impliedRelation(
 /** As SQL where that says it all, and else as JSON. */
 function filterLine(filter: Filter | undefined, table: TableInfo): string[] {
   if (!filter) return [];
+  const { tree: _tree, ...stored } = filter;
   const isPlain = !/[;\p{Cc}\u2028\u2029]|--|U&"/u.test(filter.sql) && !filter.unindexable;
-  return isPlain && json(filterOfSql(filter.sql, table)) === json(filter)
-    ? [`where ${filter.sql}`]
-    : [`filter ${json(filter)}`];
+  return [
+    isPlain && followsFromSql(filter, table) ? `where ${filter.sql}` : `filter ${json(stored)}`,
+  ];
 }
 
 const lineWidth = 160;
@@ -257,8 +257,8 @@ export function parseRecord(text: string): ViewRecord {
     }));
     return { ...impliedRelation(relation, table, columns), ...relation };
   });
-  const [where] = bodies('where');
-  const filter = where === undefined ? parsed<Filter>('filter') : filterOfSql(where, table);
+  const stored = bodies('where')[0] ?? parsed<StoredFilter>('filter');
+  const filter = stored ? readFilter(stored, table) : undefined;
   const implied = {
     name: (relations[0] as RelationPlan).name,
     securityInvoker: true,

@@ -1,6 +1,7 @@
 // Fits a schema to one view: to the rows that its filter lets through, and the paths that it uses.
 
 import type { JsonViewOptions } from '../config.js';
+import { findPins } from '../filter/pins.js';
 import { limits } from '../limits.js';
 import type { LoadedSchema } from '../schema/load.js';
 import { isRuledOut, narrow, type Pin } from '../schema/narrow.js';
@@ -23,18 +24,16 @@ const unquote = (constant: string): string =>
   constant.replace(/^['(]|[')]$/g, '').replaceAll("''", "'");
 
 function pinsOf({ document, filter }: Around): Pin[] {
-  const inDocument = (filter?.pinnedPaths ?? [])
-    .filter(({ column }) => column === document.name)
-    .map(({ path, value }) => ({
-      steps: (path.match(/'(?:[^']|'')*'/g) ?? []).map(unquote),
+  const pins = filter ? findPins(filter.tree) : [];
+  const inDocument = pins
+    .filter(({ column, path }) => path && column.name === document.name)
+    .map(({ keys, value }) => ({
+      steps: keys.map((it) => unquote(it.replace(/^E/, ''))),
       text: unquote(value),
     }));
-  const inTable = (filter?.pinned ?? []).flatMap(({ column, value }) => {
-    const names = new Set([
-      column,
-      filter?.columns.find(({ name }) => name === column)?.key ?? column,
-    ]);
-    return [...names].map((name) => ({ steps: [name], text: unquote(value), isByName: true }));
+  const inTable = pins.flatMap(({ column, path, value }) => {
+    const names = path ? [] : [...new Set([column.name, column.key])];
+    return names.map((name) => ({ steps: [name], text: unquote(value), isByName: true }));
   });
   return [...inDocument, ...inTable];
 }

@@ -11,9 +11,9 @@ import { type Builder, jsonValue, listOf, tableColumn, typedColumn } from '../co
 import { type ColumnMetadata, metadataOf } from '../columns/metadata.js';
 import { propertiesOf, withFields } from '../columns/origin.js';
 import type { JsonViewOptions } from '../config.js';
+import { queryParts } from '../filter/print.js';
 import { assertNamesStayText } from '../plan/checks.js';
 import { typeOfSource } from '../plan/columns.js';
-import { filterParts } from '../plan/filter-parts.js';
 import type { ColumnPlan, RelationPlan, TableColumn, ViewPlan } from '../plan/model.js';
 import { recordedColumn, recordedTable } from './recorded-columns.js';
 import type { ArrayColumns, MainColumns, MainProperties } from './row-types.js';
@@ -62,9 +62,11 @@ function viewOf(relation: RelationPlan, table: PgTable | undefined): object {
 function mainViewOf(plan: ViewPlan, main: RelationPlan, table: PgTable | undefined): object {
   const columns = getTableColumns(table ?? recordedTable(plan));
   const columnOf = ({ key }: TableColumn): PgColumn => columns[key] as PgColumn;
-  const where = filterParts(plan)?.map((it) =>
-    typeof it === 'string' ? sql.raw(it) : columnOf(it),
-  );
+  const where =
+    plan.filter &&
+    queryParts(plan.filter, plan.table).map((it) =>
+      typeof it === 'string' ? sql.raw(it) : columnOf(it),
+    );
   return withFields(viewOf(main, table), {
     column: columnOf(plan.document),
     columnName: plan.document.name,

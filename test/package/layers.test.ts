@@ -12,6 +12,7 @@ const layers = [
     'schema',
     'column-types',
     'config',
+    'filter',
     'plan',
     'legacy/record',
     'sql',
