@@ -47,7 +47,7 @@ test('the connection comes from --url, drizzle.config.ts, DATABASE_URL or .env',
   expect(await app.cli(['refresh'], { DATABASE_URL: database.url }).done).toMatchObject(
     failsWith('Could not connect'),
   );
-  expect((await succeed(app.cli(['refresh', '--url', database.url]))).output).toBe(
+  expect((await succeed(app.cli(['refresh', '--url', database.url]))).stdout).toBe(
     'v: refreshed "v"\n',
   );
   expect(await database.column('SELECT "data.a" FROM v')).toEqual(['1']);
