@@ -41,7 +41,8 @@ function fieldOf(
 }
 
 /** What promises, Drizzle, JSON and test runners look for on any object. */
-const probes = /^(then|toJSON|getSQL|asymmetricMatch|nodeType|tagName|hasAttribute|[_$@].*)$/;
+const protocolKeys =
+  /^(then|toJSON|getSQL|asymmetricMatch|nodeType|tagName|hasAttribute|_|_isMockFunction|(__|\$\$|@@).*)$/;
 
 /**
  * Gives each property of a view as a typed expression on its table, or on an alias of that.
@@ -64,7 +65,8 @@ export function fieldsOf<TView extends JsonView>(view: TView, table?: object): F
   // Drizzle would print an undefined field as nothing, and send broken SQL.
   return new Proxy(Object.fromEntries(fields), {
     get(target, key) {
-      if (typeof key === 'symbol' || key in target || probes.test(key)) return target[key];
+      if (typeof key === 'symbol' || Object.hasOwn(target, key)) return target[key];
+      if (protocolKeys.test(key) && !(key in target)) return undefined;
       throw unknownKey(view, key, 'fieldsOf');
     },
   });

@@ -27,14 +27,17 @@ export interface Target {
   readonly stored: SQL;
 }
 
+function cannotPatch(path: readonly string[], problem: string): string {
+  return `Cannot patch ${path.length > 0 ? path.join('.') : 'the document'}: ${problem}`;
+}
+
 /**
  * Fails the statement. Plain SQL has no RAISE, but a failed cast shows its text. That has the kind
  * of `value` in it, so Postgres cannot compute it ahead.
  */
 function failure(path: readonly string[], problem: string, value: SQL, rest: string): SQL {
-  const place = path.length > 0 ? path.join('.') : 'the document';
   const text = (words: string): SQL => sql.raw(literal(words));
-  return sql`(${text(`Cannot patch ${place}: ${problem} a JSON `)} || jsonb_typeof(${value}) || ${text(rest)})::integer`;
+  return sql`(${text(cannotPatch(path, `${problem} a JSON `))} || jsonb_typeof(${value}) || ${text(rest)})::integer`;
 }
 
 /** JSON null is missing too, as it is in a view. */
@@ -69,11 +72,13 @@ function incremented(target: Target, amount: unknown): SQL {
   if (!type?.writer.adds || property.isList) throw misuse(target, 'increment', 'a number');
   const form = property.writes ?? type.writer.kinds[0];
   const isWhole = type.writer.adds === 'integer' || form === 'integer';
-  const digits = textParameter(amount, (it) => {
+  const toDigits = (it: unknown): string => {
     const isNumeric = ['number', 'bigint', 'string'].includes(typeof it) && matchNumber(String(it));
     if (isNumeric && (!isWhole || /^[+-]?\d+$/.test(String(it)))) return String(it);
     throw refusal(subject, `an increment that is ${isWhole ? 'a whole' : 'a finite'} number`, it);
-  });
+  };
+  const ifNull = cannotPatch(property.path, 'increment() takes a number, not null');
+  const digits = textParameter(amount, toDigits, ifNull);
   // The column's own reader, which its view has installed, says what counts as a number.
   const source = { ...property, kind: 'value', level: 0, steps: [] } as const;
   const value = sql.raw('value');
@@ -106,15 +111,14 @@ function merged(target: Target, members: unknown): SQL {
     if (!isPlainObject(it)) throw refusal(subject, 'an object to merge', it);
     return Object.entries(it).filter(([, member]) => (kindOf(member) === 'remove') === isRemoved);
   };
-  const removed = textParameter(members, (it) =>
-    jsonText(
-      entriesOf(it, true).map(([key]) => key),
-      subject,
-    ),
-  );
-  const added = textParameter(members, (it) =>
-    jsonText(Object.fromEntries(entriesOf(it, false)), subject),
-  );
+  const parameter = (toJson: (it: unknown) => unknown): SQL =>
+    textParameter(
+      members,
+      (it) => jsonText(toJson(it), subject),
+      cannotPatch(property.path, 'merge() takes an object, not null'),
+    );
+  const removed = parameter((it) => entriesOf(it, true).map(([key]) => key));
+  const added = parameter((it) => Object.fromEntries(entriesOf(it, false)));
   const keys = sql`ARRAY(SELECT jsonb_array_elements_text(${removed}::jsonb))`;
   const removes = isPlaceholder(members) || entriesOf(members, true).length > 0;
   const kept = sql`${container('object', stored, property.path)}${removes ? sql` - ${keys}` : undefined}`;

@@ -1,6 +1,15 @@
 // Finds what is behind a view, and its table's columns in whatever stands for that table.
 
-import { Column, getTableColumns, getTableName, getViewName, is, Table, View } from 'drizzle-orm';
+import {
+  Column,
+  getTableColumns,
+  getTableName,
+  getViewName,
+  getViewSelectedFields,
+  is,
+  Table,
+  View,
+} from 'drizzle-orm';
 import type { PgColumn } from 'drizzle-orm/pg-core';
 import { type Origin, originKey } from '../columns/origin.js';
 import { isNamedByKey, originalTableName, tableOf } from '../drizzle-internals.js';
@@ -27,7 +36,7 @@ export function originOf(view: unknown, caller: string): Origin {
 export function unknownKey(view: object, key: string, caller: string): JsonAlchemyError {
   const subject = `${caller}: ${JSON.stringify(key)}`;
   const name = JSON.stringify(getViewName(view as View));
-  if (is((view as Record<string, unknown>)[key], Column)) {
+  if (Object.hasOwn(getViewSelectedFields(view as View), key)) {
     return new JsonAlchemyError(
       `${subject} is a column that ${name} carries, and is not in the document. Use the table's own column.`,
     );

@@ -96,17 +96,21 @@ export function propertyText(value: unknown, property: Property, subject: string
 
 /**
  * Every driver sends text as it is. A placeholder's value is converted when the statement runs, but
- * for null, which Drizzle 1.0 sends past the encoder. `ifNull` then stands in, and by default fails a cast.
+ * for null, which Drizzle 1.0 sends past the encoder. That becomes the text `null`, or with
+ * `errorIfNull` fails the statement by a cast that shows it.
  */
 export function textParameter(
   value: unknown,
   toText: (value: unknown) => string,
-  ifNull = 'null_for_a_placeholder',
+  errorIfNull?: string,
 ): SQL {
   if (!isPlaceholder(value)) return sql`${toText(value)}::text`;
-  return sql`coalesce(${sql.param(value, { mapToDriverValue: toText })}::text, ${sql.raw(literal(ifNull))})`;
+  const text = sql`${sql.param(value, { mapToDriverValue: toText })}::text`;
+  if (!errorIfNull) return sql`coalesce(${text}, 'null')`;
+  // With the parameter in it, Postgres cannot compute the cast ahead.
+  return sql`coalesce(${text}, coalesce(${text}, ${sql.raw(literal(errorIfNull))})::integer::text)`;
 }
 
 export function jsonParameter(value: unknown, toText: (value: unknown) => string): SQL {
-  return sql`${textParameter(value, toText, 'null')}::jsonb`;
+  return sql`${textParameter(value, toText)}::jsonb`;
 }

@@ -111,7 +111,7 @@ const script = (line, row) => `
     }
     const changes = { one2: q.increment(placeholder('n')), one0: placeholder('nothing'), list0: q.append('z'), json4: q.merge({ a: q.remove(), c: 1 }) };
     const [{ one2, one0, list0, json4 }] = await update(changes).execute({ n: 2, nothing: null });
-    counted.push([one2, one0, list0.length, json4, await update(changes).execute({ n: null, nothing: null }).catch(() => 'refused')]);
+    counted.push([one2, one0, list0.length, json4, await update(changes).execute({ n: null, nothing: null }).catch((error) => /number, not null/.test(error.cause ?? error) && 'refused')]);
   }
   return { row, seen, unfound, counted };`;
 
