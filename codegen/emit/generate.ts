@@ -16,7 +16,7 @@ import { wrapperEdit } from './edits.js';
 import { nameHelpers, nameRelations } from './export-names.js';
 import { formatted, isSameCode } from './formatting.js';
 import { emitIndexes } from './indexes.js';
-import { doubtNotices, equalityOnlyNotices } from './notices.js';
+import { equalityOnlyNotices, typeHintNotices } from './notices.js';
 import { emitViews } from './views.js';
 
 export interface Generated {
@@ -78,7 +78,7 @@ export async function generate(project: Project): Promise<Generated> {
     files,
     notices: [
       ...notices,
-      ...doubtNotices(project),
+      ...typeHintNotices(project),
       ...equalityOnlyNotices(project.views, (relation, column) =>
         (generated.get(relation.name) ?? []).some(({ name }) => name === column.name),
       ),

@@ -1,8 +1,8 @@
 import { columnTypes, type TypeOption } from '../../src/column-types/index.js';
-import { anyDoubtAbout, type Doubt } from '../../src/plan/doubts.js';
 import type { ColumnPlan, RelationPlan } from '../../src/plan/model.js';
 import type { PlannedView } from '../../src/plan/plan.js';
 import type { Reading } from '../../src/plan/reading.js';
+import { findAnyTypeHint, type TypeHint } from '../../src/plan/type-hints.js';
 import { quoted } from '../../src/text.js';
 import { dependencyVersion } from '../load/packages.js';
 import type { Project } from '../load/project.js';
@@ -21,7 +21,7 @@ export function typesLine(
 }
 
 function noticeOf(
-  { problem, type, format }: Doubt,
+  { problem, type, format }: TypeHint,
   paths: ReadonlyMap<string, readonly string[]>,
 ): string {
   const names = [...paths].flatMap(([view, own]) =>
@@ -45,7 +45,7 @@ function noticeOf(
 }
 
 /** The driver loses the difference before a decoder sees the array. */
-function lostNullDoubt({ type, isList }: Reading): Doubt | undefined {
+function findLostNullHint({ type, isList }: Reading): TypeHint | undefined {
   if (!isList || !type || !['text', 'boolean'].includes(columnTypes[type].sqlType))
     return undefined;
   const problem =
@@ -54,20 +54,20 @@ function lostNullDoubt({ type, isList }: Reading): Doubt | undefined {
   return { problem, type: 'jsonb' };
 }
 
-/** A notice for each kind of doubt, however many views and properties have it. */
-export function doubtNotices({ views, folder }: Project): string[] {
+/** A notice for each kind of type hint, however many views and properties have it. */
+export function typeHintNotices({ views, folder }: Project): string[] {
   const losesNulls = dependencyVersion('postgres', folder)?.startsWith('3.');
-  const kinds = new Map<string, { doubt: Doubt; paths: Map<string, string[]> }>();
+  const kinds = new Map<string, { hint: TypeHint; paths: Map<string, string[]> }>();
   for (const { plan, fields } of views) {
     for (const field of fields) {
-      const doubt = anyDoubtAbout(field) ?? (losesNulls && lostNullDoubt(field.reading));
-      if (!doubt) continue;
-      const kind = kinds.get(doubt.problem) ?? { doubt, paths: new Map<string, string[]>() };
+      const hint = findAnyTypeHint(field) ?? (losesNulls && findLostNullHint(field.reading));
+      if (!hint) continue;
+      const kind = kinds.get(hint.problem) ?? { hint, paths: new Map<string, string[]>() };
       kind.paths.set(plan.name, [...(kind.paths.get(plan.name) ?? []), field.path.join('.')]);
-      kinds.set(doubt.problem, kind);
+      kinds.set(hint.problem, kind);
     }
   }
-  return [...kinds.values()].map(({ doubt, paths }) => noticeOf(doubt, paths));
+  return [...kinds.values()].map(({ hint, paths }) => noticeOf(hint, paths));
 }
 
 /** Names the strings that get a hash index unasked. `isKnown` leaves out those that it has named before. */

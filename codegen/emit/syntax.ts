@@ -74,8 +74,8 @@ export class Imports {
   }
 
   /** A name that nothing else in the file has. */
-  local(wish: string): string {
-    let name = isBindingName(wish) ? wish : 'table';
+  local(wanted: string): string {
+    let name = isBindingName(wanted) ? wanted : 'table';
     while (this.#taken.has(name)) name += '_';
     this.#taken.add(name);
     return name;

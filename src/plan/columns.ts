@@ -18,9 +18,9 @@ export interface Draft extends Omit<ColumnPlan, 'name' | 'key'> {
 /** Who keeps a contested name: so that a new property never renames a column of another kind. */
 const ranks = { structure: 1, tableColumn: 2, property: 3, datePart: 5 };
 
-type IndexWish = NonNullable<ColumnOptions['index']>;
+type IndexOption = NonNullable<ColumnOptions['index']>;
 
-function claims(
+function claimNames(
   identity: unknown,
   wanted: { name: string; exactPath: string; key?: string },
   rank: number,
@@ -49,7 +49,7 @@ export function tableDraft(
 ): Draft {
   const name = `${table.name}_${column.name}`;
   return {
-    ...claims(['table', column.name], { name, exactPath: name }, ranks.tableColumn, { key }),
+    ...claimNames(['table', column.name], { name, exactPath: name }, ranks.tableColumn, { key }),
     sqlType: maxBytes ? 'text' : column.sqlType,
     source: { kind: 'table', column, maxBytes },
   };
@@ -58,7 +58,7 @@ export function tableDraft(
 export function positionDraft(path: readonly string[], level: number): Draft {
   const name = `${path.join('.')}_index`;
   return {
-    ...claims(['position', path], { name, exactPath: name }, ranks.structure),
+    ...claimNames(['position', path], { name, exactPath: name }, ranks.structure),
     sqlType: 'integer',
     source: { kind: 'position', level },
   };
@@ -66,13 +66,20 @@ export function positionDraft(path: readonly string[], level: number): Draft {
 
 export function asParentId(draft: Draft): Draft {
   const name = 'parent_id';
-  return { ...draft, ...claims([name], { name, exactPath: name }, ranks.structure) };
+  return { ...draft, ...claimNames([name], { name, exactPath: name }, ranks.structure) };
 }
 
-function sourceOf({ steps, reading }: Field, { level, wish, bound }: FieldContext): ValueSource {
+function sourceOf(
+  { steps, reading }: Field,
+  { level, indexOption, bound }: FieldContext,
+): ValueSource {
   const { isList, precision, isBounded } = reading;
   if (!reading.type) return { kind: 'value', level, steps };
-  const isShort = bound || wish === 'btree' || wish === 'gin' || (wish === true && isBounded);
+  const isShort =
+    bound ||
+    indexOption === 'btree' ||
+    indexOption === 'gin' ||
+    (indexOption === true && isBounded);
   const type = reading.type === 'text' && isShort ? 'short-text' : reading.type;
   const { version } = columnTypes[type].reader;
   // `patch` cannot reach into the elements of an array view.
@@ -82,7 +89,7 @@ function sourceOf({ steps, reading }: Field, { level, wish, bound }: FieldContex
 }
 
 /** The indexes that a column can have. */
-function methodsOf({ type, isList }: ValueSource): IndexWish[] {
+function methodsOf({ type, isList }: ValueSource): IndexOption[] {
   if (!type) return ['gin'];
   const { index, sqlType } = columnTypes[type];
   if (index === 'gist') return [];
@@ -90,15 +97,20 @@ function methodsOf({ type, isList }: ValueSource): IndexWish[] {
   return sqlType === 'text' ? ['btree', 'hash', 'trigram'] : ['btree', 'hash'];
 }
 
-function methodFor(source: ValueSource, wish: IndexWish, path: string): IndexMethod | undefined {
-  if (wish === false) return undefined;
+function methodFor(
+  source: ValueSource,
+  indexOption: IndexOption,
+  path: string,
+): IndexMethod | undefined {
+  if (indexOption === false) return undefined;
   const natural = source.type && columnTypes[source.type].index;
-  if (wish === true) return source.isList ? (natural === 'btree' ? 'gin' : undefined) : natural;
+  if (indexOption === true)
+    return source.isList ? (natural === 'btree' ? 'gin' : undefined) : natural;
   const methods = methodsOf(source);
-  if (methods.includes(wish)) return source.isList ? 'gin' : wish;
+  if (methods.includes(indexOption)) return source.isList ? 'gin' : indexOption;
   const fix = methods.length > 0 ? `, or use '${methods[0]}'` : '';
   throw new JsonAlchemyError(
-    `\`columns\` asks for a ${wish} index on ${JSON.stringify(path)}, whose type takes none. ` +
+    `\`columns\` asks for a ${indexOption} index on ${JSON.stringify(path)}, whose type takes none. ` +
       `Remove that \`index\`${fix}.`,
   );
 }
@@ -107,7 +119,7 @@ export interface FieldContext {
   readonly level: number;
   /** What stands before the path in the column's name. */
   readonly prefix: string;
-  readonly wish: IndexWish;
+  readonly indexOption: IndexOption;
   /** The most bytes that a composite index leaves for this string. */
   readonly bound?: number;
   readonly overrides?: ColumnOptions;
@@ -117,7 +129,7 @@ export interface FieldContext {
 /** The column of a field, followed by those of its date parts. */
 export function fieldDrafts(field: Field, context: FieldContext): [Draft, ...Draft[]] {
   const { path, shape, reading } = field;
-  const { prefix, wish, overrides = {}, dateParts = [] } = context;
+  const { prefix, indexOption, overrides = {}, dateParts = [] } = context;
   const source = sourceOf(field, context);
   const type = source.type && columnTypes[source.type];
   const exactPath = path.join('.');
@@ -125,11 +137,11 @@ export function fieldDrafts(field: Field, context: FieldContext): [Draft, ...Dra
   // A key with a dot yields its name to the nested property that it looks like.
   const rank = ranks.property + (path.some((key) => key.includes('.')) ? 0.5 : 0);
   const column: Draft = {
-    ...claims(['value', path], { name, exactPath }, rank, overrides),
+    ...claimNames(['value', path], { name, exactPath }, rank, overrides),
     sqlType: type ? type.sqlType + (source.isList ? '[]' : '') : 'jsonb',
     source,
     path,
-    index: methodFor(source, wish, exactPath),
+    index: methodFor(source, indexOption, exactPath),
     title: shape.title,
     description: shape.description,
     enum: reading.values,
@@ -145,11 +157,11 @@ export function fieldDrafts(field: Field, context: FieldContext): [Draft, ...Dra
       key: overrides.key && overrides.key + capitalize(part),
     };
     return {
-      ...claims(['part', path, part], wanted, ranks.datePart),
+      ...claimNames(['part', path, part], wanted, ranks.datePart),
       sqlType: columnTypes[typeOfPart(part)].sqlType,
       source: { ...source, part, writes: undefined },
       path,
-      index: wish === false ? undefined : 'btree',
+      index: indexOption === false ? undefined : 'btree',
     };
   });
   return [column, ...parts];

@@ -139,8 +139,8 @@ function resolve({ on, unique = false }: IndexOptions, context: Context): Compos
 }
 
 export function planComposites(context: Context): Composites {
-  const wishes = [context.options.indexes].flat().filter((it) => typeof it === 'object');
-  const all = wishes.map((it) => resolve(it, context));
+  const entries = [context.options.indexes].flat().filter((it) => typeof it === 'object');
+  const all = entries.map((it) => resolve(it, context));
   const bounds = new Map<Member, number>();
   const inUnique = new Set(all.flatMap((it) => (it.isUnique ? it.members : [])));
   for (const { members } of all) {

@@ -17,7 +17,7 @@ export function fitName(name: string): string {
   return Buffer.byteLength(name) <= maxNameBytes ? name : withSuffix(name, hashOf(name));
 }
 
-/** A wish for a name. */
+/** A request for a name. */
 export interface Claim {
   /** In order of preference. The last must be unique to the claim. */
   readonly candidates: readonly string[];

@@ -43,18 +43,18 @@ interface Context extends Omit<ViewPlan, 'relations'> {
   readonly composites: Composites;
 }
 
-function lineageOf(level: Level): Level[] {
-  return level.parent ? [...lineageOf(level.parent), level] : [];
+function arraysDownTo(level: Level): Level[] {
+  return level.parent ? [...arraysDownTo(level.parent), level] : [];
 }
 
 function parentIdDrafts(level: Level, { table, options }: Context): Draft[] {
   const [key, ...furtherKeys] = table.primaryKey;
   if (level.parentId) {
-    const context = { level: lineageOf(level).length - 1, prefix: '', wish: false };
+    const context = { level: arraysDownTo(level).length - 1, prefix: '', indexOption: false };
     const [draft] = fieldDrafts(level.parentId, context);
     const [{ index }] = fieldDrafts(level.parentId, {
       ...context,
-      wish: options.indexes !== false,
+      indexOption: options.indexes !== false,
     });
     // Text is read whole here, so only a hash index can take it.
     return [{ ...asParentId(draft), index: index && draft.sqlType === 'text' ? 'hash' : index }];
@@ -81,13 +81,13 @@ function assertNoIndexAsked(level: Level, indexes: readonly unknown[], selection
 
 function planRelation(level: Level, name: string, context: Context): RelationPlan {
   const { table, document, options, selection, composites } = context;
-  const lineage = lineageOf(level);
-  const isMain = lineage.length === 0;
+  const arrays = arraysDownTo(level);
+  const isMain = arrays.length === 0;
   const chosenStorage = options.storage ?? 'view';
   const isMaterializedArray = !isMain && options.useMaterializedView && chosenStorage === 'view';
   const storage = isMaterializedArray ? 'materialized' : chosenStorage;
   const carried = isMain ? context.carried.columns : table.primaryKey;
-  const positions = lineage.map((array, depth) => positionDraft(array.path, depth + 1));
+  const positions = arrays.map((array, depth) => positionDraft(array.path, depth + 1));
   const drafts = [
     ...carried.map((column) =>
       tableDraft(table, column, {
@@ -99,9 +99,9 @@ function planRelation(level: Level, name: string, context: Context): RelationPla
     ...(isMain ? [] : parentIdDrafts(level, context)),
     ...level.fields.flatMap((field) =>
       fieldDrafts(field, {
-        level: lineage.length,
+        level: arrays.length,
         prefix: isMain && field.steps.length > 0 ? `${document.name}.` : '',
-        wish: selection.indexAt(field.path),
+        indexOption: selection.indexAt(field.path),
         bound: composites.bounds.get(field),
         overrides: selection.overridesAt(field.path),
         dateParts: options.extractDateParts,
@@ -128,7 +128,7 @@ function planRelation(level: Level, name: string, context: Context): RelationPla
     name,
     key: isMain ? undefined : selection.overridesAt(level.path).key,
     path: isMain ? undefined : level.path,
-    arrays: lineage.map((array) => array.steps),
+    arrays: arrays.map((array) => array.steps),
     storage,
     columns,
     indexes: indexes.length > 0 ? indexes : undefined,
@@ -149,7 +149,7 @@ function relationNames(levels: readonly Level[], { name, selection }: Context): 
   return allocate(claims, 'view name');
 }
 
-function plan(
+function planLoaded(
   definition: JsonViewDefinition,
   loaded: LoadedSchema,
   dialect: PgDialect,
@@ -201,7 +201,7 @@ export function planView(
 ): PlannedView {
   try {
     checkDefinition(definition);
-    return plan(definition, loadSchema(definition.name, definition.options, access), dialect);
+    return planLoaded(definition, loadSchema(definition.name, definition.options, access), dialect);
   } catch (error) {
     if (error instanceof JsonAlchemyError) {
       error.message = `View ${JSON.stringify(definition.name)}: ${error.message}`;

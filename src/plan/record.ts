@@ -51,18 +51,18 @@ type ColumnLine = Partial<Omit<ColumnPlan, 'source'> & Omit<ValueSource, 'kind'>
 const firstMembers = ['name', 'path', 'type', 'index'];
 
 /** One order, however the object was put together, since a record's text is hashed. */
-function inOrder([a]: [string, unknown], [b]: [string, unknown]): number {
+function compareMembers([a]: [string, unknown], [b]: [string, unknown]): number {
   const rank = (key: string): number => [...firstMembers, key].indexOf(key);
   return rank(a) - rank(b) || compareText(a, b);
 }
 
 /** The members of `actual` that `implied` lacks, or has otherwise. */
-function beyond(actual: object, implied: object): Line {
+function omitImplied(actual: object, implied: object): Line {
   const text = (value: unknown): string => JSON.stringify(value === false ? null : (value ?? null));
   return Object.fromEntries(
     Object.entries(actual)
       .filter(([key, value]) => text(value) !== text((implied as Line)[key]))
-      .sort(inOrder),
+      .sort(compareMembers),
   );
 }
 
@@ -85,11 +85,11 @@ function tableLine({ table, document, filter, relations }: ViewPlan): TableLine 
     .filter(({ name }) => read.has(name))
     .map((column) => {
       const { name, sqlType } = column;
-      const rest = beyond(column, impliedTableColumn(name, sqlType));
+      const rest = omitImplied(column, impliedTableColumn(name, sqlType));
       return [name, Object.keys(rest).length > 0 ? { sqlType, ...rest } : sqlType];
     });
   const { name, schema, hasRowSecurity } = table;
-  const rest = beyond({ schema, hasRowSecurity }, { schema: 'public' });
+  const rest = omitImplied({ schema, hasRowSecurity }, { schema: 'public' });
   return { name, ...rest, document: document.name, key, columns: Object.fromEntries(columns) };
 }
 
@@ -108,9 +108,9 @@ function tableOfLine({
   return { schema, name, columns: all, primaryKey, hasRowSecurity };
 }
 
-type Around = Pick<ViewPlan, 'table' | 'document'> & Pick<RelationPlan, 'arrays'>;
+type Context = Pick<ViewPlan, 'table' | 'document'> & Pick<RelationPlan, 'arrays'>;
 
-function impliedColumn(line: ColumnLine, { table, document, arrays }: Around): ColumnPlan {
+function impliedColumn(line: ColumnLine, { table, document, arrays }: Context): ColumnPlan {
   const { from, position, path = [], ...rest } = line;
   const named = (
     name: string,
@@ -153,27 +153,27 @@ function membersOf(line: object, isOfColumn: boolean): Line {
   );
 }
 
-function columnLine({ source, ...column }: ColumnPlan, around: Around): ColumnLine {
+function columnLine({ source, ...column }: ColumnPlan, context: Context): ColumnLine {
   if (source.kind !== 'value') {
     const origin =
       source.kind === 'table'
         ? { from: source.column.name, maxBytes: source.maxBytes }
         : { position: source.level };
-    return { ...origin, ...beyond(column, impliedColumn(origin, around)) };
+    return { ...origin, ...omitImplied(column, impliedColumn(origin, context)) };
   }
   const { path } = column;
-  const own = beyond(source, {
+  const own = omitImplied(source, {
     kind: 'value',
-    level: around.arrays.length,
+    level: context.arrays.length,
     steps: source.steps,
     version: 1,
   });
-  const implied = impliedColumn({ path, ...own }, around);
+  const implied = impliedColumn({ path, ...own }, context);
   return {
     path,
     ...own,
-    ...beyond({ steps: source.steps }, implied.source),
-    ...beyond(column, implied),
+    ...omitImplied({ steps: source.steps }, implied.source),
+    ...omitImplied(column, implied),
   };
 }
 
@@ -203,7 +203,7 @@ function filterLine(filter: Filter | undefined, table: TableInfo): string[] {
 
 const lineWidth = 160;
 
-function wrapped(items: readonly string[]): string {
+function wrapLines(items: readonly string[]): string {
   const lines: string[] = [];
   for (const item of items) {
     const last = lines.at(-1);
@@ -215,7 +215,7 @@ function wrapped(items: readonly string[]): string {
 
 export function writeRecord({ plan, schema }: ViewRecord): string {
   const { table, document, filter, relations, ...view } = plan;
-  const options = beyond(view, { name: relations[0]?.name, securityInvoker: true });
+  const options = omitImplied(view, { name: relations[0]?.name, securityInvoker: true });
   const line = tableLine(plan);
   return [
     `table ${json(line)}`,
@@ -224,14 +224,14 @@ export function writeRecord({ plan, schema }: ViewRecord): string {
     ...relations.map((relation) => {
       // In one order, so that a record that was read back is written, and hashed, the same.
       const { schema: inSchema, name, path, ...rest } = relation;
-      const head = beyond(
+      const head = omitImplied(
         { schema: inSchema, name, path, ...rest },
         impliedRelation({ path: relation.path }, table, relation.columns),
       );
       const columns = relation.columns.map((it) =>
         columnLine(it, { table, document, arrays: relation.arrays }),
       );
-      return wrapped([`view ${json(head)}`, ...columns.map((it) => json(it))]);
+      return wrapLines([`view ${json(head)}`, ...columns.map((it) => json(it))]);
     }),
     `schema ${json(schema)}`,
   ].join('\n');

@@ -18,12 +18,12 @@ export interface ViewSchema {
   readonly notices: readonly string[];
 }
 
-type Around = Pick<ViewPlan, 'document' | 'filter'>;
+type Context = Pick<ViewPlan, 'document' | 'filter'>;
 
 const unquote = (constant: string): string =>
   constant.replace(/^['(]|[')]$/g, '').replaceAll("''", "'");
 
-function pinsOf({ document, filter }: Around): Pin[] {
+function pinsOf({ document, filter }: Context): Pin[] {
   const pins = filter ? findPins(filter.tree) : [];
   const inDocument = pins
     .filter(({ column, path }) => path && column.name === document.name)
@@ -40,12 +40,12 @@ function pinsOf({ document, filter }: Around): Pin[] {
 
 export function fitSchema(
   loaded: LoadedSchema,
-  around: Around,
+  context: Context,
   options: JsonViewOptions,
   selection: Selection,
 ): ViewSchema {
   const { narrow: isNarrowed = !loaded.isPlain, pick, omit } = options;
-  const pins = isNarrowed ? pinsOf(around) : [];
+  const pins = isNarrowed ? pinsOf(context) : [];
   const whole = pins.reduce(narrow, loaded.root);
   const assertSound = (root: SchemaNode): SchemaNode[] => {
     const nodes = [...reachableFrom(root)];
@@ -54,7 +54,7 @@ export function fitSchema(
   };
   if (!pick && !omit) assertSound(whole);
   const shape = shapeOfDocument(whole);
-  const start = shape.kind === 'object' ? [] : [around.document.name];
+  const start = shape.kind === 'object' ? [] : [context.document.name];
   const used = prune(whole, start, (path) => selection.useOf(path));
   const notices = [
     ...(loaded.notices ?? []),

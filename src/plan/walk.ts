@@ -3,9 +3,9 @@ import { InvalidJsonSchemaError, JsonSchemaConflictError } from '../errors.js';
 import { limits } from '../limits.js';
 import type { Members, Shape } from '../schema/shape.js';
 import { countOf, isStorable, suggest } from '../text.js';
-import { doubtAbout } from './doubts.js';
 import { type Reading, readingOf } from './reading.js';
 import type { Selection } from './selection.js';
+import { findTypeHint } from './type-hints.js';
 
 /** A value that becomes a column. */
 export interface Field {
@@ -106,8 +106,8 @@ export class Walk {
           `${problem}, and \`strict\` allows no jsonb column. Give it one type, or \`omit\` it.`,
         );
       }
-      // A doubt gets one notice for all its properties.
-      if (!doubtAbout(field)) this.notices.push(`${problem}, so its column is jsonb.`);
+      // A type hint gets one notice for all its properties.
+      if (!findTypeHint(field)) this.notices.push(`${problem}, so its column is jsonb.`);
     }
     if (level.fields.push(field) > limits.columns) {
       throw this.#tooLarge(

@@ -35,7 +35,7 @@ function cannotPatch(path: readonly string[], problem: string): string {
  * Fails the statement. Plain SQL has no RAISE, but a failed cast shows its text. That has the kind
  * of `value` in it, so Postgres cannot compute it ahead.
  */
-function failure(path: readonly string[], problem: string, value: SQL, rest: string): SQL {
+function compileFailure(path: readonly string[], problem: string, value: SQL, rest: string): SQL {
   const text = (words: string): SQL => sql.raw(literal(words));
   return sql`(${text(cannotPatch(path, `${problem} a JSON `))} || jsonb_typeof(${value}) || ${text(rest)})::integer`;
 }
@@ -48,28 +48,29 @@ export function isMissing(stored: SQL): SQL {
 /** The stored object or array, or an empty one where it is missing. */
 export function container(kind: 'object' | 'array', stored: SQL, path: readonly string[]): SQL {
   const [name, empty] = [sql.raw(`'${kind}'`), sql.raw(kind === 'object' ? "'{}'" : "'[]'")];
-  const wrong = failure(path, 'it holds', stored, `, not an ${kind}`);
+  const wrong = compileFailure(path, 'it holds', stored, `, not an ${kind}`);
   // Not `CASE x WHEN`, which Citus garbles in an UPDATE.
   return sql`CASE WHEN jsonb_typeof(${stored}) = ${name} THEN ${stored} WHEN ${isMissing(stored)} THEN ${empty} ELSE to_jsonb(${wrong}) END`;
 }
 
 /** Joins by halves, since a chain of `||` would copy its first operands again for each later one. */
-export function concatenated(parts: readonly SQL[]): SQL {
+export function concatenate(parts: readonly SQL[]): SQL {
   if (parts.length === 1) return parts[0] as SQL;
   const half = Math.ceil(parts.length / 2);
-  return sql`(${concatenated(parts.slice(0, half))} || ${concatenated(parts.slice(half))})`;
+  return sql`(${concatenate(parts.slice(0, half))} || ${concatenate(parts.slice(half))})`;
 }
 
-function misuse({ subject }: Target, change: string, fits: string): JsonAlchemyError {
+function wrongChangeError({ subject }: Target, change: string, fits: string): JsonAlchemyError {
   return new JsonAlchemyError(
     `${subject} is not ${fits}, so it takes no ${change}(). Give it a value.`,
   );
 }
 
-function incremented(target: Target, amount: unknown): SQL {
+function compileIncrement(target: Target, amount: unknown): SQL {
   const { property, subject, stored } = target;
   const type = property.type && columnTypes[property.type];
-  if (!type?.writer.adds || property.isList) throw misuse(target, 'increment', 'a number');
+  if (!type?.writer.adds || property.isList)
+    throw wrongChangeError(target, 'increment', 'a number');
   const form = property.writes ?? type.writer.kinds[0];
   const isWhole = type.writer.adds === 'integer' || form === 'integer';
   const toDigits = (it: unknown): string => {
@@ -86,7 +87,7 @@ function incremented(target: Target, amount: unknown): SQL {
     `${readValue(source, type.sqlType, { jsonb: 'value', text: '' })} IS NOT NULL`,
   );
   const unread = (problem: string): SQL =>
-    failure(property.path, problem, value, ` that is not ${type.reads}`);
+    compileFailure(property.path, problem, value, ` that is not ${type.reads}`);
   const before = sql`CASE WHEN ${isMissing(value)} THEN 0 WHEN ${isReadable} THEN (value #>> '{}')::numeric ELSE ${unread('it holds')} END`;
   const exact = sql`${before} + ${digits}::numeric`;
   const sum = isWhole ? sql`trim_scale(${exact})` : sql`(${exact})`;
@@ -94,19 +95,19 @@ function incremented(target: Target, amount: unknown): SQL {
   return sql`(SELECT CASE WHEN ${isReadable} THEN value ELSE to_jsonb(${unread('the sum would be')}) END FROM (${after} OFFSET 0) sum(value))`;
 }
 
-function appended(target: Target, items: readonly unknown[]): SQL {
+function compileAppend(target: Target, items: readonly unknown[]): SQL {
   const { property, subject, stored } = target;
-  if (property.type && !property.isList) throw misuse(target, 'append', 'an array');
+  if (property.type && !property.isList) throw wrongChangeError(target, 'append', 'an array');
   const toText = (it: unknown): string => elementText(it, property, `${subject} as an element`);
   const added = items.some((it) => isPlaceholder(it))
-    ? concatenated(items.map((it) => sql`jsonb_build_array(${jsonParameter(it, toText)})`))
+    ? concatenate(items.map((it) => sql`jsonb_build_array(${jsonParameter(it, toText)})`))
     : jsonParameter(items, () => `[${items.map(toText).join(',')}]`);
   return sql`${container('array', stored, property.path)} || ${added}`;
 }
 
-function merged(target: Target, members: unknown): SQL {
+function compileMerge(target: Target, members: unknown): SQL {
   const { property, subject, stored } = target;
-  if (property.type) throw misuse(target, 'merge', 'a map or an object');
+  if (property.type) throw wrongChangeError(target, 'merge', 'a map or an object');
   const entriesOf = (it: unknown, isRemoved: boolean): [string, unknown][] => {
     if (!isPlainObject(it)) throw refusal(subject, 'an object to merge', it);
     return Object.entries(it).filter(([, member]) => (kindOf(member) === 'remove') === isRemoved);
@@ -126,11 +127,13 @@ function merged(target: Target, members: unknown): SQL {
 }
 
 /** Never SQL NULL. `change` is anything but `remove()`. */
-export function newValue(target: Target, change: unknown): SQL {
+export function compileChange(target: Target, change: unknown): SQL {
   const kind = kindOf(change);
   if (!kind)
     return jsonParameter(change, (it) => propertyText(it, target.property, target.subject));
   const { operand } = change as { operand: unknown };
-  if (kind === 'increment') return incremented(target, operand);
-  return kind === 'append' ? appended(target, operand as unknown[]) : merged(target, operand);
+  if (kind === 'increment') return compileIncrement(target, operand);
+  return kind === 'append'
+    ? compileAppend(target, operand as unknown[])
+    : compileMerge(target, operand);
 }

@@ -4,7 +4,7 @@ import { JsonAlchemyError } from '../errors.js';
 import { literal } from '../postgres/quote.js';
 import { sqlTypeOf } from '../postgres/sql-type.js';
 import { kindOf } from './changes.js';
-import { concatenated, container, isMissing, newValue } from './new-values.js';
+import { compileChange, concatenate, container, isMissing } from './new-values.js';
 import { columnIn, originOf, unknownKey } from './origins.js';
 import type { Changes, JsonView } from './types.js';
 import { isPlaceholder, isPlainObject, propertyText, refusal } from './values.js';
@@ -20,7 +20,7 @@ const pairsPerCall = 50;
 
 const removes = ({ change }: Edit): boolean => kindOf(change) === 'remove';
 
-function byKeyAt(edits: readonly Edit[], depth: number): Map<string, [Edit, ...Edit[]]> {
+function groupByKey(edits: readonly Edit[], depth: number): Map<string, [Edit, ...Edit[]]> {
   const groups = new Map<string, [Edit, ...Edit[]]>();
   for (const edit of edits) {
     const key = edit.property.path[depth] as string;
@@ -35,14 +35,14 @@ function byKeyAt(edits: readonly Edit[], depth: number): Map<string, [Edit, ...E
  * The object at `path` after these edits below it. Each object is unpacked once, named, and rebuilt
  * once. A `jsonb_set` for each change would copy the document as many times.
  */
-function patched(stored: SQL, path: readonly string[], edits: readonly Edit[]): SQL {
+function patchObject(stored: SQL, path: readonly string[], edits: readonly Edit[]): SQL {
   const [removed, constants]: [string[], string[]] = [[], []];
   const [pairs, additions]: [SQL[], SQL[]] = [[], []];
-  for (const [key, group] of byKeyAt(edits, path.length)) {
+  for (const [key, group] of groupByKey(edits, path.length)) {
     const [edit] = group;
     const [name, member] = [sql.raw(literal(key)), sql.raw(`(parent.value -> ${literal(key)})`)];
     if (edit.property.path.length > path.length + 1) {
-      const pair = sql`${name}, ${patched(member, [...path, key], group)}`;
+      const pair = sql`${name}, ${patchObject(member, [...path, key], group)}`;
       if (!group.every(removes)) pairs.push(pair);
       // A removal makes no parent.
       else
@@ -51,7 +51,7 @@ function patched(stored: SQL, path: readonly string[], edits: readonly Edit[]): 
         );
     } else if (removes(edit)) removed.push(literal(key));
     else if (kindOf(edit.change) || isPlaceholder(edit.change)) {
-      pairs.push(sql`${name}, ${newValue({ ...edit, stored: member }, edit.change)}`);
+      pairs.push(sql`${name}, ${compileChange({ ...edit, stored: member }, edit.change)}`);
     } else {
       constants.push(
         `${JSON.stringify(key)}:${propertyText(edit.change, edit.property, edit.subject)}`,
@@ -67,7 +67,7 @@ function patched(stored: SQL, path: readonly string[], edits: readonly Edit[]): 
   const kept = sql.raw(
     `parent.value${removed.length > 0 ? ` - ARRAY[${removed.join(', ')}]` : ''}`,
   );
-  const after = additions.length > 0 ? sql`${kept} || ${concatenated(additions)}` : kept;
+  const after = additions.length > 0 ? sql`${kept} || ${concatenate(additions)}` : kept;
   // `||` unpacks a compressed document, and OFFSET keeps the planner from doing so at each mention.
   const unpack = sql.raw(path.length === 0 ? " || '{}'" : '');
   return sql`(SELECT ${after} FROM (SELECT ${container('object', stored, path)}${unpack} OFFSET 0) parent(value))`;
@@ -90,12 +90,12 @@ function editsOf(view: JsonView, changes: unknown): Edit[] {
   });
 }
 
-function patchedDocument(stored: SQL, edits: readonly Edit[]): SQL {
+function patchDocument(stored: SQL, edits: readonly Edit[]): SQL {
   const [first] = edits;
   if (!first) return sql`coalesce(${stored}, '{}')`;
-  if (first.property.path.length > 0) return patched(stored, [], edits);
+  if (first.property.path.length > 0) return patchObject(stored, [], edits);
   // The schema has no properties, and the view's one column is the whole document.
-  if (!removes(first)) return sql`(${newValue({ ...first, stored }, first.change)})`;
+  if (!removes(first)) return sql`(${compileChange({ ...first, stored }, first.change)})`;
   throw new JsonAlchemyError(
     `${first.subject} is the whole document, so it takes no remove(). Give it a value.`,
   );
@@ -123,7 +123,7 @@ export function patch<TView extends JsonView>(
       `patch: the column "${column.name}" is an array of documents. Set it whole, or use array_append.`,
     );
   }
-  if (column.getSQLType() === 'jsonb') return patchedDocument(sql`${column}`, edits);
+  if (column.getSQLType() === 'jsonb') return patchDocument(sql`${column}`, edits);
   // Not the view's reader, which would put null in place of what jsonb cannot hold. The cast fails.
-  return sql`${patchedDocument(sql`${column}::jsonb`, edits)}::json`;
+  return sql`${patchDocument(sql`${column}::jsonb`, edits)}::json`;
 }

@@ -19,7 +19,11 @@ function choicesFor(key: string, parts: readonly SchemaNode[]): SchemaNode['valu
 }
 
 /** The branch, held to the discriminator's values that stand for it. Undefined where it cannot be. */
-function tagged(branch: SchemaNode, base: SchemaNode, parent: SchemaNode): SchemaNode | undefined {
+function tagBranch(
+  branch: SchemaNode,
+  base: SchemaNode,
+  parent: SchemaNode,
+): SchemaNode | undefined {
   const { propertyName = '', mapping } = parent.discriminator ?? {};
   if (choicesFor(propertyName, partsOf(branch, base))) return branch;
   const name = branch.ref && keysOfPointer(branch.ref.location.pointer).at(-1);
@@ -43,7 +47,7 @@ export function untieChildren(parent: SchemaNode): void {
   const base = copyOf(parent);
   delete base.lists[keyword];
   for (const link of links) link.ref = base;
-  const told = branches.flatMap((it) => tagged(it, base, parent) ?? []);
+  const told = branches.flatMap((it) => tagBranch(it, base, parent) ?? []);
   delete parent.lists[keyword];
   // With nothing to tell them apart, a document may well meet several.
   if (told.length === branches.length) parent.lists[keyword] = told;

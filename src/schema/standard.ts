@@ -189,7 +189,7 @@ function hasIntersection(part: unknown): boolean {
 }
 
 /** Takes out what would refuse documents that the library itself gives. */
-function loosened(part: unknown, isIntersected: boolean): unknown {
+function loosen(part: unknown, isIntersected: boolean): unknown {
   if (!isRecord(part)) return part;
   const { type, format, properties, required, anyOf, additionalProperties } = part;
   if (isAbsent(part)) return { ...part, 'x-absent': undefined };
@@ -220,7 +220,7 @@ export function jsonSchemaOf(schema: StandardSchema, load?: LoadPackage): Conver
       'comes out, end it with a `pipe` to a schema of that.';
     const isIntersected = hasIntersection(described);
     return {
-      content: JSON.parse(JSON.stringify(described, (_, part) => loosened(part, isIntersected))),
+      content: JSON.parse(JSON.stringify(described, (_, part) => loosen(part, isIntersected))),
       notices: isInput ? [notice] : [],
     };
   } catch (cause) {

@@ -1,5 +1,5 @@
 import { relative, sep } from 'node:path';
-import { advisedFormats } from '../../../src/plan/doubts.js';
+import { advisedFormats } from '../../../src/plan/type-hints.js';
 import { quoted } from '../../../src/text.js';
 import { specifiersFrom } from '../../emit/specifiers.js';
 import { isBindingName } from '../../emit/syntax.js';

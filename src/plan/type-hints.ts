@@ -7,8 +7,8 @@ import { compilePattern } from '../schema/json.js';
 import type { Content, Shape } from '../schema/shape.js';
 import type { Reading } from './reading.js';
 
-export interface Doubt {
-  /** Completes "These properties …". Doubts that agree in it get one notice. */
+export interface TypeHint {
+  /** Completes "These properties …". Hints that agree in it get one notice. */
   readonly problem: string;
   readonly type: TypeOption;
   /** Set where `formats` can say it. Otherwise `columns` must. */
@@ -43,13 +43,13 @@ function typeMeantBy(format: string, isString: boolean): TypeOption | undefined 
   return otherSpellings.find(([pattern]) => pattern.test(given))?.[1] ?? near;
 }
 
-export function doubtAbout({
+export function findTypeHint({
   shape,
   reading,
 }: {
   shape: Shape;
   reading: Reading;
-}): Doubt | undefined {
+}): TypeHint | undefined {
   const { form, kinds, formats, hasChoices } = shape.content;
   if (reading.isChosen || form === 'whole') return undefined;
   const hasNumbers = kinds.includes('integer') || kinds.includes('fraction');
@@ -79,7 +79,7 @@ const samples: [TypeOption, string[]][] = [
   ['date', ['2021-07-04']],
 ];
 
-function doubtAboutPattern({ pattern, formats }: Content): Doubt | undefined {
+function findPatternHint({ pattern, formats }: Content): TypeHint | undefined {
   if (pattern === undefined || formats.length > 0) return undefined;
   const matches = (text: string): boolean => compilePattern(pattern).test(text);
   if (['text', 'a-b', '1-2-3', '1:2', '202-107-04'].some(matches)) return undefined;
@@ -92,8 +92,8 @@ function doubtAboutPattern({ pattern, formats }: Content): Doubt | undefined {
   };
 }
 
-/** As `doubtAbout`, and by the schema's patterns too. It runs them, so it is for codegen only. */
-export function anyDoubtAbout(field: { shape: Shape; reading: Reading }): Doubt | undefined {
+/** As `findTypeHint`, and by the schema's patterns too. It runs them, so it is for codegen only. */
+export function findAnyTypeHint(field: { shape: Shape; reading: Reading }): TypeHint | undefined {
   const isText = field.reading.type === 'text' && !field.reading.isChosen;
-  return doubtAbout(field) ?? (isText ? doubtAboutPattern(field.shape.content) : undefined);
+  return findTypeHint(field) ?? (isText ? findPatternHint(field.shape.content) : undefined);
 }
