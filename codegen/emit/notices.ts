@@ -7,7 +7,10 @@ import { quoted } from '../../src/text.js';
 import { dependencyVersion } from '../load/packages.js';
 import type { Project } from '../load/project.js';
 
-const mostNamed = 3;
+function listFirst(names: readonly string[], most: number): string {
+  const more = names.length > most ? ` and ${names.length - most} more` : '';
+  return names.slice(0, most).join(', ') + more;
+}
 
 export function typesLine(
   option: 'columns' | 'formats',
@@ -27,7 +30,6 @@ function noticeOf(
   const names = [...paths].flatMap(([view, own]) =>
     own.map((path) => `${JSON.stringify(path)} in "${view}"`),
   );
-  const more = names.length > mostNamed ? ` and ${names.length - mostNamed} more` : '';
   const lines =
     format === undefined
       ? [...paths].map(
@@ -39,7 +41,7 @@ function noticeOf(
         )
       : [`to the view or to \`defaults\`: ${typesLine('formats', [[format, type]])}`];
   return (
-    `These properties ${problem}: ${names.slice(0, mostNamed).join(', ')}${more}.\n` +
+    `These properties ${problem}: ${listFirst(names, 3)}.\n` +
     `  To read them as ${type}, add ${lines.join('\n  and ')}`
   );
 }
@@ -89,13 +91,9 @@ export function equalityOnlyNotices(
     ),
   );
   if (found.length === 0) return [];
-  const most = 10;
-  const names = found
-    .slice(0, most)
-    .map(({ name }) => name)
-    .join(', ');
+  const names = found.map(({ name }) => name);
   return [
-    `The indexes on these strings serve equality only: ${names}${found.length > most ? ` and ${found.length - most} more` : ''}.\n` +
+    `The indexes on these strings serve equality only: ${listFirst(names, 10)}.\n` +
       `  For ordering and ranges, give one a maxLength, or add columns: { ${quoted(found[0]?.path ?? '')}: { index: 'btree' } }`,
   ];
 }
