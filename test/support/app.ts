@@ -41,6 +41,11 @@ export const forms = pgTable('forms', {
   id: serial('id').primaryKey(), typeId: integer('type_id').notNull(), data: ${type}('data'), ${columns}
 }, (t) => [...formsIndexes(t)]);`;
 
+function environmentFor(driver) {
+  const preload = JSON.stringify(join(root, 'test/support/quick-wasm.cjs'));
+  return driver === 'pglite' ? { NODE_OPTIONS: `--require ${preload}` } : {};
+}
+
 const builders =
   'bigint, boolean, date, doublePrecision, interval, point, real, index, integer, json, jsonb, numeric, pgEnum, pgPolicy, pgSchema, pgTable, pgView, primaryKey, serial, text, timestamp, uuid, varchar';
 
@@ -104,6 +109,7 @@ export class App {
   }
 
   setKitConfig(fields = {}) {
+    this.kitDriver = fields.driver;
     const config = {
       dialect: 'postgresql',
       schema: ['./db/tables.ts', './db/generated/views.ts'],
@@ -133,7 +139,7 @@ export class App {
   }
 
   kit(...args) {
-    return this.node(this.kitScript, args);
+    return this.node(this.kitScript, args, environmentFor(this.kitDriver));
   }
 
   /**
@@ -195,7 +201,10 @@ export class App {
     await succeed(
       driver === 'bun-sql'
         ? start(bunProgram(), ['script.ts'], { cwd: this.folder })
-        : start(process.execPath, [...imports, 'script.ts'], { cwd: this.folder }),
+        : start(process.execPath, [...imports, 'script.ts'], {
+            cwd: this.folder,
+            env: environmentFor(driver),
+          }),
     );
     return JSON.parse(this.read('result.json'), (_, it) =>
       it?.$date ? new Date(it.$date) : it?.$bigint ? BigInt(it.$bigint) : it,
