@@ -4,7 +4,7 @@
 import assert from 'node:assert/strict';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { findViews } from '../src/changes/records.js';
+import { findViews } from '../src/objects/records.js';
 import { App, viewSource } from './support/app.js';
 import { createDatabase } from './support/database.js';
 import { installLines } from './support/lines.js';

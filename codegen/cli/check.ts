@@ -1,8 +1,8 @@
-import type { StoredView } from '../../src/changes/records.js';
-import { findViews } from '../../src/changes/records.js';
 import { scanView } from '../../src/check/scan.js';
 import { type PathSummary, Tally } from '../../src/check/tally.js';
 import type { Database } from '../../src/database/session.js';
+import type { StoredView } from '../../src/objects/records.js';
+import { findViews } from '../../src/objects/records.js';
 import { identifier, qualified } from '../../src/postgres/quote.js';
 import { countOf } from '../../src/text.js';
 import { exitCodes } from '../exit.js';

@@ -1,11 +1,11 @@
-import { buildConcurrently } from '../../src/changes/concurrent.js';
-import { changesBetween, describeObject } from '../../src/changes/diff.js';
-import { inspect } from '../../src/changes/inspect.js';
-import type { DbObject } from '../../src/changes/objects.js';
-import { distinctTables } from '../../src/changes/script.js';
+import { holdingTurn } from '../../src/database/lease.js';
 import { type Database, holds } from '../../src/database/session.js';
-import { holdingTurn } from '../../src/database/turns.js';
 import { assertNotOnCitus } from '../../src/live/upkeep.js';
+import { changesBetween, describeObject } from '../../src/migrate/diff.js';
+import { buildConcurrently } from '../../src/migrate/prebuild.js';
+import { distinctTables } from '../../src/migrate/script.js';
+import { inspect } from '../../src/objects/inspect.js';
+import type { DbObject } from '../../src/objects/kinds.js';
 import { keyOfName, type QualifiedName, regclassLiteral } from '../../src/postgres/quote.js';
 import { exitCodes } from '../exit.js';
 import { type ConnectionOptions, changeDatabase } from '../load/connection.js';

@@ -1,8 +1,8 @@
 // Where a database differs from jsonalchemy.config.ts, with the fix that suits how the app deploys.
 
-import { changesBetween, type Present } from '../../src/changes/diff.js';
-import type { InstalledObject } from '../../src/changes/inspect.js';
-import type { DbObject } from '../../src/changes/objects.js';
+import { changesBetween, type Present } from '../../src/migrate/diff.js';
+import type { InstalledObject } from '../../src/objects/inspect.js';
+import type { DbObject } from '../../src/objects/kinds.js';
 import { keyOfName, qualified } from '../../src/postgres/quote.js';
 import { findSourceDrift } from '../../src/status/drift.js';
 import type { StatusFinding } from '../../src/status/finding.js';

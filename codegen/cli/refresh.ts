@@ -1,6 +1,6 @@
-import { findAllViews } from '../../src/changes/records.js';
-import { mendInstallation, sweepOrphans } from '../../src/changes/upgrade.js';
 import { JsonAlchemyError } from '../../src/errors.js';
+import { mendInstallation, sweepOrphans } from '../../src/migrate/upkeep.js';
+import { findAllViews } from '../../src/objects/records.js';
 import { ownSchema } from '../../src/postgres/quote.js';
 import { refreshStored } from '../../src/runtime/manage.js';
 import { findGuardedOwners } from '../../src/status/hazards.js';

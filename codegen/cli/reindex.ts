@@ -1,5 +1,5 @@
-import { findViews } from '../../src/changes/records.js';
-import { findSlowIndexes, rebuildIndex } from '../../src/changes/reindex.js';
+import { findSlowIndexes, rebuildIndex } from '../../src/migrate/reindex.js';
+import { findViews } from '../../src/objects/records.js';
 import { exitCodes } from '../exit.js';
 import { type ConnectionOptions, changeDatabase } from '../load/connection.js';
 import { print } from '../output.js';

@@ -1,10 +1,10 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { JsonAlchemyError } from '../../src/errors.js';
+import { entriesIn } from '../../src/migrate/manifest.js';
 import { recordOf } from '../../src/plan/record.js';
 import { exitCodes } from '../exit.js';
 import { emptyMigrationArgs } from '../kit/behaviour.js';
-import { entriesIn } from '../kit/entries.js';
 import { addEmptyMigration, migrationsFolder, saveMigration, sourceOf } from '../kit/generate.js';
 import { History, listMigrations } from '../kit/history.js';
 import { writeMigration } from '../kit/migration.js';

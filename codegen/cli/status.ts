@@ -1,5 +1,5 @@
-import { inspect } from '../../src/changes/inspect.js';
-import { findAllViews } from '../../src/changes/records.js';
+import { inspect } from '../../src/objects/inspect.js';
+import { findAllViews } from '../../src/objects/records.js';
 import { findFormerReaders, findLiveDrift, findRuntimeDrift } from '../../src/status/drift.js';
 import type { StatusFinding } from '../../src/status/finding.js';
 import { findHazards, findInstallationFaults } from '../../src/status/hazards.js';

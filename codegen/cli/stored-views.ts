@@ -1,5 +1,5 @@
-import type { StoredView } from '../../src/changes/records.js';
 import { JsonAlchemyError } from '../../src/errors.js';
+import type { StoredView } from '../../src/objects/records.js';
 import { suggest } from '../../src/text.js';
 
 /** The views that a command line names, or all if it names none. An array view stands for its view. */

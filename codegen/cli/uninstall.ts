@@ -1,6 +1,6 @@
-import { uninstallStatement } from '../../src/changes/uninstall.js';
 import { run } from '../../src/database/session.js';
 import { changeAtomically } from '../../src/database/transaction.js';
+import { uninstallStatement } from '../../src/migrate/uninstall.js';
 import { exitCodes } from '../exit.js';
 import { type ConnectionOptions, changeDatabase } from '../load/connection.js';
 import { print } from '../output.js';

@@ -1,10 +1,10 @@
 // Our part of `drizzle-kit generate` and `export`, once kit has done its own.
 
 import { readFileSync, writeFileSync } from 'node:fs';
-import { describeChanges } from '../../src/changes/diff.js';
-import { codegenOwner } from '../../src/changes/owners.js';
 import { JsonAlchemyError } from '../../src/errors.js';
 import { type KitRun, optionOf } from '../../src/kit-guard.js';
+import { describeChanges } from '../../src/migrate/diff.js';
+import { codegenOwner } from '../../src/objects/owners.js';
 import type { KitConfig } from '../load/configs.js';
 import { emptyMigrationArgs, hasFlag } from './behaviour.js';
 import { assertNoConflicts, History, listMigrations } from './history.js';

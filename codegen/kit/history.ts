@@ -2,11 +2,12 @@
 
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { type Present, unknown } from '../../src/changes/diff.js';
-import { type DbObject, isView, objectsOf, type ViewObject } from '../../src/changes/objects.js';
-import { codegenOwner } from '../../src/changes/owners.js';
 import { JsonAlchemyError } from '../../src/errors.js';
 import { readRecord } from '../../src/legacy/record.js';
+import { type Present, unknown } from '../../src/migrate/diff.js';
+import { type Entry, entriesIn, notesIn } from '../../src/migrate/manifest.js';
+import { type DbObject, isView, objectsOf, type ViewObject } from '../../src/objects/kinds.js';
+import { codegenOwner } from '../../src/objects/owners.js';
 import {
   displayName,
   identifier,
@@ -15,7 +16,6 @@ import {
   qualified,
 } from '../../src/postgres/quote.js';
 import { markPrefix } from '../../src/sql/marks.js';
-import { type Entry, entriesIn, notesIn } from './entries.js';
 import { describeStatements, splitStatements, targetOf, withoutComments } from './statements.js';
 
 /** The SQL files in order, even those that are gone: stable lists them in a journal, and next has a dated folder for each. */

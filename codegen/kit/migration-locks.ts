@@ -1,7 +1,6 @@
 // The block of a migration that takes its locks. It does in PL/pgSQL what database/transaction.ts does
 // for a push, but has only the one transaction, which must build and replace alike.
 
-import type { Weave } from '../../src/changes/weave.js';
 import {
   blockersOf,
   inOrder,
@@ -11,6 +10,7 @@ import {
   stopsReaders,
   waitForEach,
 } from '../../src/database/locks.js';
+import type { Weave } from '../../src/migrate/scheduler.js';
 import { keyOfName, regclassLiteral } from '../../src/postgres/quote.js';
 
 /** Bytes to read, for all that is yet to be built: about a second's work. */

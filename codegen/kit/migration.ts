@@ -1,23 +1,23 @@
 // Writes a migration: kit's statements, with ours around them.
 
-import { type Changes, changesBetween, isEmpty, type Present } from '../../src/changes/diff.js';
-import type { DbObject } from '../../src/changes/objects.js';
-import { barriersOf } from '../../src/changes/script.js';
-import { dropFormat1Tables } from '../../src/changes/upgrade.js';
+import { citusSetting, timeSettings } from '../../src/database/locks.js';
+import { createOwnSchema, createRoutines } from '../../src/database/setup.js';
+import { mendFeeds } from '../../src/live/routines/build.js';
+import { type Changes, changesBetween, isEmpty, type Present } from '../../src/migrate/diff.js';
+import { checkLines, entriesOf } from '../../src/migrate/manifest.js';
 import {
   type ForeignStatement,
   needsSetAside,
   type Statement,
   type Weave,
   weave,
-} from '../../src/changes/weave.js';
-import { citusSetting, timeSettings } from '../../src/database/locks.js';
-import { createOwnSchema, createRoutines } from '../../src/database/setup.js';
-import { mendFeeds } from '../../src/live/routines/build.js';
+} from '../../src/migrate/scheduler.js';
+import { barriersOf } from '../../src/migrate/script.js';
+import { dropFormat1Tables } from '../../src/migrate/upkeep.js';
+import type { DbObject } from '../../src/objects/kinds.js';
 import { doBlock, keyOfName, ownSchema } from '../../src/postgres/quote.js';
 import { callOf, nameOf, withNeeds } from '../../src/postgres/routine.js';
 import { breakpoint } from './behaviour.js';
-import { checkLines, entriesOf } from './entries.js';
 import type { History } from './history.js';
 import { lockLines } from './migration-locks.js';
 import { addEnumValue, describeStatements, splitStatements, targetOf } from './statements.js';

@@ -3,13 +3,13 @@
 import { is } from 'drizzle-orm';
 import { type PgDialect, PgTable } from 'drizzle-orm/pg-core';
 import { minimatch } from 'minimatch';
-import { assertNamesFree } from '../../src/changes/apply.js';
-import { type Changes, changesBetween } from '../../src/changes/diff.js';
-import { type InstalledObject, inspect } from '../../src/changes/inspect.js';
-import { type DbObject, isView, objectsOf } from '../../src/changes/objects.js';
-import { codegenOwner } from '../../src/changes/owners.js';
 import { type Database, oidsOf, reading, run } from '../../src/database/session.js';
 import { JsonAlchemyError } from '../../src/errors.js';
+import { assertNamesFree } from '../../src/migrate/apply.js';
+import { type Changes, changesBetween } from '../../src/migrate/diff.js';
+import { type InstalledObject, inspect } from '../../src/objects/inspect.js';
+import { type DbObject, isView, objectsOf } from '../../src/objects/kinds.js';
+import { codegenOwner } from '../../src/objects/owners.js';
 import type { ViewRecord } from '../../src/plan/record.js';
 import { describeTable } from '../../src/plan/table.js';
 import { displayName, keyOfName, ownSchema, type QualifiedName } from '../../src/postgres/quote.js';

@@ -1,8 +1,8 @@
 import { createInterface } from 'node:readline/promises';
-import { describeChanges } from '../../src/changes/diff.js';
-import type { DbObject } from '../../src/changes/objects.js';
 import { dialectFor } from '../../src/drizzle-internals.js';
 import { JsonAlchemyError } from '../../src/errors.js';
+import { describeChanges } from '../../src/migrate/diff.js';
+import type { DbObject } from '../../src/objects/kinds.js';
 import { recordOf } from '../../src/plan/record.js';
 import { displayName, keyOfName } from '../../src/postgres/quote.js';
 import { locateConfig } from '../load/configs.js';

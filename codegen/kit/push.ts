@@ -1,23 +1,23 @@
 // The end of a push: runs the statements that drizzle-kit would have, and ours.
 
-import { apply, type Job } from '../../src/changes/apply.js';
-import type { Changes } from '../../src/changes/diff.js';
-import { type InstalledObject, inspect } from '../../src/changes/inspect.js';
-import { isFromCodegen } from '../../src/changes/owners.js';
-import { findViews } from '../../src/changes/records.js';
-import { distinctTables } from '../../src/changes/script.js';
-import { mendInstallation } from '../../src/changes/upgrade.js';
-import {
-  type ForeignStatement,
-  mayRead,
-  needsSetAside,
-  type TableEffect,
-} from '../../src/changes/weave.js';
 import type { Lock } from '../../src/database/locks.js';
 import { type Database, reading, run } from '../../src/database/session.js';
 import { changeAtomically } from '../../src/database/transaction.js';
 import { JsonAlchemyError, messageOf } from '../../src/errors.js';
 import { assertNotOnCitus } from '../../src/live/upkeep.js';
+import { apply, type Job } from '../../src/migrate/apply.js';
+import type { Changes } from '../../src/migrate/diff.js';
+import {
+  type ForeignStatement,
+  mayRead,
+  needsSetAside,
+  type TableEffect,
+} from '../../src/migrate/scheduler.js';
+import { distinctTables } from '../../src/migrate/script.js';
+import { mendInstallation } from '../../src/migrate/upkeep.js';
+import { type InstalledObject, inspect } from '../../src/objects/inspect.js';
+import { isFromCodegen } from '../../src/objects/owners.js';
+import { findViews } from '../../src/objects/records.js';
 import {
   displayName,
   keyOfName,

@@ -1,6 +1,6 @@
 // Reads drizzle-kit's SQL, or a hand-written migration, for what it does to tables.
 
-import type { ForeignStatement, TableEffect } from '../../src/changes/weave.js';
+import type { ForeignStatement, TableEffect } from '../../src/migrate/scheduler.js';
 import type { QualifiedName } from '../../src/postgres/quote.js';
 
 const token =

@@ -1,11 +1,11 @@
 // One step of the drizzle-kit wrapper, in a process of its own. See protocol.ts.
 
 import { readFileSync, writeFileSync } from 'node:fs';
-import { describeChanges } from '../../src/changes/diff.js';
-import { inspect } from '../../src/changes/inspect.js';
-import { findViews } from '../../src/changes/records.js';
 import { type Database, reading, run } from '../../src/database/session.js';
 import { sweepAbandoned } from '../../src/live/upkeep.js';
+import { describeChanges } from '../../src/migrate/diff.js';
+import { inspect } from '../../src/objects/inspect.js';
+import { findViews } from '../../src/objects/records.js';
 import { keyOfName, ownSchema, type QualifiedName } from '../../src/postgres/quote.js';
 import { findHazards } from '../../src/status/hazards.js';
 import { exitAfter, exitCodes } from '../exit.js';

@@ -1,6 +1,6 @@
-import type { Changes } from '../../src/changes/diff.js';
-import { isView } from '../../src/changes/objects.js';
-import type { Weave } from '../../src/changes/weave.js';
+import type { Changes } from '../../src/migrate/diff.js';
+import type { Weave } from '../../src/migrate/scheduler.js';
+import { isView } from '../../src/objects/kinds.js';
 import { displayName } from '../../src/postgres/quote.js';
 
 const copyAdvice =

@@ -1,7 +1,7 @@
-import { requireView } from '../changes/records.js';
 import type { ValueProblem } from '../check/scan.js';
 import type { Database } from '../database/session.js';
 import { JsonAlchemyError } from '../errors.js';
+import { requireView } from '../objects/records.js';
 import { faultsIn, positiveInteger } from '../plan/options.js';
 
 export interface CheckOptions {

@@ -1,8 +1,13 @@
-import { apply } from '../changes/apply.js';
-import { sweepScratch } from '../changes/concurrent.js';
-import { changesBetween, isEmpty } from '../changes/diff.js';
-import { inspect } from '../changes/inspect.js';
-import { isFromCodegen, runtimeOwner } from '../changes/owners.js';
+import { type Database, inTransaction, run } from '../database/session.js';
+import { JsonAlchemyError } from '../errors.js';
+import { isLive } from '../live/recipe.js';
+import { findLiveFault, mendFormat1Feeds, missingLiveTable, repairLive } from '../live/upkeep.js';
+import { apply } from '../migrate/apply.js';
+import { changesBetween, isEmpty } from '../migrate/diff.js';
+import { sweepScratch } from '../migrate/prebuild.js';
+import { runtimeJob } from '../migrate/stored-views.js';
+import { inspect } from '../objects/inspect.js';
+import { isFromCodegen, runtimeOwner } from '../objects/owners.js';
 import {
   findAllViews,
   findViews,
@@ -10,12 +15,7 @@ import {
   noSuchView,
   requireView,
   type StoredView,
-} from '../changes/records.js';
-import { runtimeJob } from '../changes/runtime-job.js';
-import { type Database, inTransaction, run } from '../database/session.js';
-import { JsonAlchemyError } from '../errors.js';
-import { isLive } from '../live/recipe.js';
-import { findLiveFault, mendFormat1Feeds, missingLiveTable, repairLive } from '../live/upkeep.js';
+} from '../objects/records.js';
 import { writeRecord } from '../plan/record.js';
 import { displayName, qualified } from '../postgres/quote.js';
 import { handleOf, type JsonViewHandle } from './handles.js';

@@ -1,17 +1,17 @@
+import type { Database } from '../database/session.js';
+import { isLive } from '../live/recipe.js';
+import { findLiveFault, missingLiveTable } from '../live/upkeep.js';
 import {
   type Changes,
   changesBetween,
   damaged,
   describeObject,
   type Present,
-} from '../changes/diff.js';
-import type { InstalledObject } from '../changes/inspect.js';
-import { type DbObject, type ObjectIdentity, objectsOf } from '../changes/objects.js';
-import { isFromCodegen } from '../changes/owners.js';
-import type { StoredView } from '../changes/records.js';
-import type { Database } from '../database/session.js';
-import { isLive } from '../live/recipe.js';
-import { findLiveFault, missingLiveTable } from '../live/upkeep.js';
+} from '../migrate/diff.js';
+import type { InstalledObject } from '../objects/inspect.js';
+import { type DbObject, type ObjectIdentity, objectsOf } from '../objects/kinds.js';
+import { isFromCodegen } from '../objects/owners.js';
+import type { StoredView } from '../objects/records.js';
 import { hasFormerReader } from '../sql/readers.js';
 import type { StatusFinding } from './finding.js';
 

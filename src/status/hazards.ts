@@ -1,10 +1,10 @@
 // What is around the views in a database, and keeps them from working as the user would think.
 
-import { mayCompareViews } from '../changes/edits.js';
-import type { StoredView } from '../changes/records.js';
-import { hasFormat1Statistics, lacksUsage } from '../changes/upgrade.js';
 import { type Database, holds, oidsOf, reading, run } from '../database/session.js';
 import { isLive } from '../live/recipe.js';
+import { hasFormat1Statistics, lacksUsage } from '../migrate/upkeep.js';
+import { mayCompareViews } from '../objects/edited-views.js';
+import type { StoredView } from '../objects/records.js';
 import { readsByTableIndexes } from '../plan/checks.js';
 import {
   displayName,

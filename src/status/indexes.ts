@@ -1,7 +1,7 @@
-import { columnIndexesOf } from '../changes/objects.js';
-import type { StoredView } from '../changes/records.js';
-import { findSlowIndexes } from '../changes/reindex.js';
 import { type Database, oidsOf, reading, run } from '../database/session.js';
+import { findSlowIndexes } from '../migrate/reindex.js';
+import { columnIndexesOf } from '../objects/kinds.js';
+import type { StoredView } from '../objects/records.js';
 import { displayName, keyOfName, type QualifiedName, qualified } from '../postgres/quote.js';
 import { type ColumnIndex, scratchPrefix } from '../sql/indexes.js';
 import { companionOf } from '../sql/repeats.js';

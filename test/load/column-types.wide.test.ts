@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { findViews } from '../../src/changes/records.js';
+import { findViews } from '../../src/objects/records.js';
 import { succeed, viewSource } from '../support/app.js';
 import { until } from '../support/database.js';
 import { failure } from '../support/deploy.js';

@@ -18,7 +18,7 @@ const layers = [
     'sql',
     'database',
     'live',
-    'changes',
+    '(objects|migrate)',
     'columns',
     '(validation|validator)',
     'check',

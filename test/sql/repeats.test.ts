@@ -1,8 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import { describe, expect, test } from 'vitest';
-import { findViews } from '../../src/changes/records.js';
-import { findSlowIndexes, rebuildIndex } from '../../src/changes/reindex.js';
 import { dropJsonView, inferSchema, refreshJsonView } from '../../src/index.js';
+import { findSlowIndexes, rebuildIndex } from '../../src/migrate/reindex.js';
+import { findViews } from '../../src/objects/records.js';
 import { identitiesOf, until } from '../support/database.js';
 import { formsDatabase, int, object, planOf, str } from '../support/fixtures.js';
 import { explain } from '../support/plans.js';

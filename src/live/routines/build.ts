@@ -16,9 +16,9 @@ import {
   refuseDependants,
 } from '../../sql/marks.js';
 import { requireFilled, requireSelect, seal, seesAll } from './access.js';
-import { feed, unfeed } from './feed.js';
 import { feedOf, routeOf, triggers } from './routes.js';
 import { backfill, hasFixedSnapshot, liveDrift, syncBody } from './sync.js';
+import { feed, unfeed } from './triggers.js';
 
 const refuseFixedSnapshot = `IF ${hasFixedSnapshot} THEN
     RAISE 'live storage can be changed only at READ COMMITTED, or a write could be missed'

@@ -2,6 +2,7 @@
 
 import type { Lock } from '../database/locks.js';
 import { hashOf } from '../hash.js';
+import type { Present } from '../migrate/diff.js';
 import {
   dollarQuoted,
   identifier,
@@ -10,8 +11,7 @@ import {
   qualified,
 } from '../postgres/quote.js';
 import type { Routine } from '../postgres/routine.js';
-import type { Present } from './diff.js';
-import { commentOf, type DbObject, type ViewObject } from './objects.js';
+import { commentOf, type DbObject, type ViewObject } from './kinds.js';
 
 /**
  * In order. `sample` and `copy` take no lock that stops the app. `build` stops writers and takes as

@@ -1,11 +1,10 @@
 import { lockView } from '../database/locks.js';
+import { extendedColumns, type Present } from '../migrate/diff.js';
 import { doBlock, type QualifiedName, qualified, regclassLiteral } from '../postgres/quote.js';
 import { callOf } from '../postgres/routine.js';
 import { companionOf } from '../sql/repeats.js';
-import { extendedColumns, type Present } from './diff.js';
-import { buildStatements } from './index-steps.js';
-import type { DbObject, IndexObject, ViewObject } from './objects.js';
-import { formerPrefix, handOver } from './routines/hand-over.js';
+import { buildStatements } from './index.js';
+import type { DbObject, IndexObject, ViewObject } from './kinds.js';
 import {
   aside,
   commentStatement,
@@ -13,7 +12,8 @@ import {
   type ScriptOptions,
   type Step,
   successorOf,
-} from './step.js';
+} from './relations.js';
+import { formerPrefix, handOver } from './routines/hand-over.js';
 
 function createView(
   view: ViewObject,

@@ -7,7 +7,6 @@
 
 import { ownSchema } from '../../postgres/quote.js';
 import { fixedPath, nameOf, routine } from '../../postgres/routine.js';
-import { aimSetting, aimTrigger, fireBody } from './fire.js';
 import {
   define,
   needsRowTriggers,
@@ -18,6 +17,7 @@ import {
   triggers,
 } from './routes.js';
 import { byIndexOnly, liveTablesIn, syncBody } from './sync.js';
+import { aimSetting, aimTrigger, fireBody } from './trigger-function.js';
 
 /** Types whose equal values always print alike. A pin on any other is left to the view's filter. */
 const isRoutable = `(a.atttypid = ANY ('{int2,int4,int8,text,varchar,uuid,bool,date}'::regtype[])

@@ -4,8 +4,8 @@
 import { timeSettings } from '../database/locks.js';
 import { type Database, holds, inTransaction, reading, run } from '../database/session.js';
 import { exchangeSettings } from '../database/transaction.js';
+import type { Present } from '../migrate/diff.js';
 import { doBlock, literal, regclassLiteral } from '../postgres/quote.js';
-import type { Present } from './diff.js';
 
 /** Each view is two locks until the transaction ends. */
 const batchSize = 200;

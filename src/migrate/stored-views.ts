@@ -5,14 +5,14 @@ import { hasRoutine, install, mayCreate } from '../database/setup.js';
 import { isLive } from '../live/recipe.js';
 import { dropLive } from '../live/routines/build.js';
 import { sweepUnfinished } from '../live/upkeep.js';
+import { inspect } from '../objects/inspect.js';
+import { isView, objectsOf } from '../objects/kinds.js';
+import { runtimeOwner } from '../objects/owners.js';
+import { keepRecord } from '../objects/records.js';
+import { bringBack, setAside } from '../objects/routines/set-aside.js';
 import type { ViewRecord } from '../plan/record.js';
 import type { Job } from './apply.js';
-import { sweepScratch } from './concurrent.js';
-import { inspect } from './inspect.js';
-import { isView, objectsOf } from './objects.js';
-import { runtimeOwner } from './owners.js';
-import { keepRecord } from './records.js';
-import { bringBack, setAside } from './routines/set-aside.js';
+import { sweepScratch } from './prebuild.js';
 
 /** `isNew` spares the search for all else that the view's owner has. */
 export function runtimeJob(

@@ -1,8 +1,10 @@
 // Mends the hash indexes that values have come to repeat in since they were built.
 
+import { holdingTurn } from '../database/lease.js';
 import { type Database, reading, run } from '../database/session.js';
 import { changeAtomically } from '../database/transaction.js';
-import { holdingTurn } from '../database/turns.js';
+import { columnIndexesOf } from '../objects/kinds.js';
+import type { StoredView } from '../objects/records.js';
 import { identifier, literal, qualified, regclassLiteral } from '../postgres/quote.js';
 import type { ColumnIndex } from '../sql/indexes.js';
 import { partOwner } from '../sql/marks.js';
@@ -13,9 +15,7 @@ import {
   findCommonValues,
   scratchName,
   sweepScratch,
-} from './concurrent.js';
-import { columnIndexesOf } from './objects.js';
-import type { StoredView } from './records.js';
+} from './prebuild.js';
 
 export interface SlowIndex extends ColumnIndex {
   readonly sampling: Sampling;

@@ -2,6 +2,10 @@
 
 import { type Lock, lockView } from '../database/locks.js';
 import { buildLive, dropLive } from '../live/routines/build.js';
+import { withCompanion } from '../objects/index.js';
+import { type DbObject, isTableIndex } from '../objects/kinds.js';
+import type { Step } from '../objects/relations.js';
+import { bringBack, setAside } from '../objects/routines/set-aside.js';
 import {
   doBlock,
   keyOfName,
@@ -13,11 +17,7 @@ import {
 import { callOf, nameOf, type Routine } from '../postgres/routine.js';
 import { sweepStatistics } from '../sql/statistics.js';
 import { type Changes, hasSameDefinition, type Present } from './diff.js';
-import { withCompanion } from './index-steps.js';
-import { type DbObject, isTableIndex } from './objects.js';
-import { bringBack, setAside } from './routines/set-aside.js';
 import { analyzeStatements, describeStep, planOf, routinesOf, scriptOf } from './script.js';
-import type { Step } from './step.js';
 
 /** What one statement does to a table. */
 export interface TableEffect {

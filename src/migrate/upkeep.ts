@@ -4,14 +4,14 @@ import { type Database, holds, inTransaction, run } from '../database/session.js
 import { hasOwnSchema, installSchema, mayCreate } from '../database/setup.js';
 import { changeAtomically } from '../database/transaction.js';
 import { mendFormat1Feeds, sweepAbandoned } from '../live/upkeep.js';
+import { inspect } from '../objects/inspect.js';
+import { isFromCodegen } from '../objects/owners.js';
+import { findAllViews } from '../objects/records.js';
 import { doBlock, ownSchema } from '../postgres/quote.js';
 import { markPrefix } from '../sql/marks.js';
 import { isFormat1Statistics, sweepStatistics } from '../sql/statistics.js';
 import { apply } from './apply.js';
 import { describeObject, type Present } from './diff.js';
-import { inspect } from './inspect.js';
-import { isFromCodegen } from './owners.js';
-import { findAllViews } from './records.js';
 import { distinctTables } from './script.js';
 
 const hasFormat1Tables = `EXISTS (SELECT FROM pg_class WHERE relname = 'suspended_v1' AND relnamespace = to_regnamespace('${ownSchema}'))`;

@@ -1,19 +1,19 @@
 // Makes a database match a set of objects, without keeping the app's queries waiting.
 
+import { changeInTurn, holdingTurn } from '../database/lease.js';
 import { stopsReaders, timeSettings } from '../database/locks.js';
 import { type Database, isTransaction, oidsOf, reading, run } from '../database/session.js';
 import { install } from '../database/setup.js';
 import { changeAtomically, exchangeSettings, type TakeLocks } from '../database/transaction.js';
-import { changeInTurn, holdingTurn } from '../database/turns.js';
 import { JsonAlchemyError } from '../errors.js';
+import type { DbObject } from '../objects/kinds.js';
+import { isFromCodegen } from '../objects/owners.js';
+import { successorOf } from '../objects/relations.js';
 import { displayName, doBlock, type QualifiedName } from '../postgres/quote.js';
 import { markOf } from '../sql/marks.js';
 import { type Changes, changesBetween, describeObject, isEmpty, type Present } from './diff.js';
-import type { DbObject } from './objects.js';
-import { isFromCodegen } from './owners.js';
+import { type ForeignStatement, guardsOf, type Statement, type Weave, weave } from './scheduler.js';
 import { analyzeStatements, barriersOf } from './script.js';
-import { successorOf } from './step.js';
-import { type ForeignStatement, guardsOf, type Statement, type Weave, weave } from './weave.js';
 
 export interface Job {
   readonly wanted: readonly DbObject[];

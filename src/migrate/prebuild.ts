@@ -8,6 +8,8 @@ import { changeAtomically, retryingDeadlocks } from '../database/transaction.js'
 import { JsonAlchemyError } from '../errors.js';
 import { hashOf } from '../hash.js';
 import { fillBesideWriters, sweepUnfinished } from '../live/upkeep.js';
+import { commentOf, type DbObject, type IndexObject, isTableIndex } from '../objects/kinds.js';
+import { commentStatement } from '../objects/relations.js';
 import {
   displayName,
   identifier,
@@ -28,9 +30,7 @@ import {
 import { analyzeStatement } from '../sql/statistics.js';
 import { assertNamesFree, runGuards } from './apply.js';
 import { type Changes, describeObject, hasSameDefinition } from './diff.js';
-import { commentOf, type DbObject, type IndexObject, isTableIndex } from './objects.js';
 import { distinctTables } from './script.js';
-import { commentStatement } from './step.js';
 
 function prefixOf(owner: string): string {
   return `${scratchPrefix}${hashOf(owner, 12)}_`;

@@ -1,10 +1,10 @@
 import { lockTable, lockView } from '../database/locks.js';
+import { damaged, hasSameDefinition, type Present } from '../migrate/diff.js';
 import { type QualifiedName, qualified } from '../postgres/quote.js';
 import { createIndex } from '../sql/indexes.js';
 import { buildIfRepeating, companionMark, companionOf } from '../sql/repeats.js';
-import { damaged, hasSameDefinition, type Present } from './diff.js';
-import type { IndexObject } from './objects.js';
-import { commentStatement, type ScriptOptions, type Step } from './step.js';
+import type { IndexObject } from './kinds.js';
+import { commentStatement, type ScriptOptions, type Step } from './relations.js';
 
 /** `index` is the object's, or the same under other names. */
 export function buildStatements(

@@ -1,10 +1,10 @@
 // Compares what a database or a history of migrations has with what the source wants.
 
+import { type DbObject, isView, type ObjectIdentity, type ViewObject } from '../objects/kinds.js';
 import type { ColumnPlan } from '../plan/model.js';
 import { displayName, keyOfName, type QualifiedName } from '../postgres/quote.js';
 import { companionOf } from '../sql/repeats.js';
 import { countOf } from '../text.js';
-import { type DbObject, isView, type ObjectIdentity, type ViewObject } from './objects.js';
 
 /** The hash of an object that is not in order. It matches no source. */
 export const damaged = '0';

@@ -2,12 +2,12 @@ import { type Database, oidsOf, reading, run } from '../database/session.js';
 import { readRecord } from '../legacy/record.js';
 import { hasOtherOwner } from '../live/routines/build.js';
 import { faultFunction } from '../live/upkeep.js';
+import { damaged, type Present } from '../migrate/diff.js';
 import { keyOfName, literal, type QualifiedName } from '../postgres/quote.js';
 import type { TableIndex } from '../sql/indexes.js';
 import { kindOf, markOf, markPrefix, noteOf, partOwner } from '../sql/marks.js';
-import { damaged, type Present } from './diff.js';
-import { findEdited } from './edits.js';
-import { type DbObject, type ObjectKind, objectsOf } from './objects.js';
+import { findEdited } from './edited-views.js';
+import { type DbObject, type ObjectKind, objectsOf } from './kinds.js';
 import { assertKnownFormat } from './records.js';
 
 /** One of our objects in a database. */

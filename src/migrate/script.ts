@@ -2,6 +2,15 @@
 
 import { lockTable, lockView } from '../database/locks.js';
 import { buildLive, dropLive } from '../live/routines/build.js';
+import { dropIndexStatements, indexSteps } from '../objects/index.js';
+import { type DbObject, isView, type LiveObject } from '../objects/kinds.js';
+import {
+  commentStatement,
+  type Phase,
+  type ScriptOptions,
+  type Step,
+} from '../objects/relations.js';
+import { copySteps, plainViewStep } from '../objects/view.js';
 import type { ViewPlan } from '../plan/model.js';
 import {
   doBlock,
@@ -16,10 +25,6 @@ import { callOf, type Routine } from '../postgres/routine.js';
 import { dependantsOf, refuseDependants } from '../sql/marks.js';
 import { analyzeStatement } from '../sql/statistics.js';
 import { type Changes, describeObject, hasSameDefinition, type Present } from './diff.js';
-import { dropIndexStatements, indexSteps } from './index-steps.js';
-import { type DbObject, isView, type LiveObject } from './objects.js';
-import { commentStatement, type Phase, type ScriptOptions, type Step } from './step.js';
-import { copySteps, plainViewStep } from './view-steps.js';
 
 function liveStep(object: LiveObject): Step {
   const args = [

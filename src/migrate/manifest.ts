@@ -1,11 +1,11 @@
 // A migration lists the objects that it changes, with the hash that each has before and after. The
 // database checks the list when the migration runs, and the next `generate` starts from it.
 
-import { type Changes, unknown } from '../../src/changes/diff.js';
-import type { ObjectIdentity } from '../../src/changes/objects.js';
-import { JsonAlchemyError } from '../../src/errors.js';
-import { literal } from '../../src/postgres/quote.js';
-import { currentFormat, markPrefix } from '../../src/sql/marks.js';
+import { JsonAlchemyError } from '../errors.js';
+import type { ObjectIdentity } from '../objects/kinds.js';
+import { literal } from '../postgres/quote.js';
+import { currentFormat, markPrefix } from '../sql/marks.js';
+import { type Changes, unknown } from './diff.js';
 
 /** An empty hash is that of an object that is not there. */
 export interface Entry extends Omit<ObjectIdentity, 'hash'> {
