@@ -11,6 +11,7 @@ export { defineConfig, jsonView } from './config.js';
 export type { Database } from './database/session.js';
 export { InvalidJsonSchemaError, JsonAlchemyError, JsonSchemaConflictError } from './errors.js';
 export { inferSchema } from './infer/infer.js';
+export type { ViewName } from './objects/records.js';
 export { type CheckOptions, checkJsonView } from './runtime/check.js';
 export { type CreateOptions, createJsonView } from './runtime/create.js';
 export type { JsonViewHandle } from './runtime/handles.js';

@@ -10,7 +10,7 @@ import { type ConnectionOptions, withDatabase } from '../load/connection.js';
 import { print } from '../output.js';
 import { type ShowProgress, withProgress } from './progress.js';
 import { printable, printJson } from './report.js';
-import { chooseViews } from './stored-views.js';
+import { chooseViews, reportedName } from './stored-views.js';
 
 export interface CheckOptions extends ConnectionOptions {
   readonly json?: boolean;
@@ -40,10 +40,10 @@ function decodingFix({ plan: { table, document, filter } }: StoredView): string 
 async function checkView(
   db: Database,
   view: StoredView,
+  name: string,
   samples: number,
   show: ShowProgress,
 ): Promise<ViewReport> {
-  const { name } = view.plan;
   const tally = new Tally(samples);
   let [rows, rowsWithProblems] = [0, 0];
   await scanView(db, view, {
@@ -83,8 +83,9 @@ export async function check(names: readonly string[], options: CheckOptions): Pr
   const views = await withDatabase(options, (db) =>
     withProgress(async (show) => {
       const reports: ViewReport[] = [];
-      for (const view of chooseViews(await findViews(db), names))
-        reports.push(await checkView(db, view, options.samples, show));
+      const all = await findViews(db);
+      for (const view of chooseViews(all, names))
+        reports.push(await checkView(db, view, reportedName(view, all), options.samples, show));
       return reports;
     }),
   );

@@ -1,12 +1,17 @@
-import { holdingTurn } from '../../src/database/lease.js';
 import { type Database, holds } from '../../src/database/session.js';
-import { assertNotOnCitus } from '../../src/live/upkeep.js';
-import { changesBetween, describeObject } from '../../src/migrate/diff.js';
-import { buildConcurrently } from '../../src/migrate/prebuild.js';
-import { distinctTables } from '../../src/migrate/script.js';
+import { assertNotOnCitus } from '../../src/live/faults.js';
+import { changesBetween } from '../../src/migrate/diff.js';
+import { withLease } from '../../src/migrate/executor.js';
+import { prebuildChanges } from '../../src/migrate/prebuild.js';
 import { inspect } from '../../src/objects/inspect.js';
-import type { DbObject } from '../../src/objects/kinds.js';
-import { keyOfName, type QualifiedName, regclassLiteral } from '../../src/postgres/quote.js';
+import { describeObject } from '../../src/objects/kinds.js';
+import type { DbObject } from '../../src/objects/model.js';
+import {
+  distinctNames,
+  keyOfName,
+  type QualifiedName,
+  regclassLiteral,
+} from '../../src/postgres/quote.js';
 import { exitCodes } from '../exit.js';
 import { type ConnectionOptions, changeDatabase } from '../load/connection.js';
 import { assertGeneratedIsCurrent } from '../load/fingerprint.js';
@@ -26,23 +31,22 @@ async function build(
 ): Promise<DbObject[]> {
   // A table that the push will create is empty, and needs no head start.
   const tables: QualifiedName[] = [];
-  for (const table of distinctTables(all.map(({ plan }) => plan.table))) {
+  for (const table of distinctNames(all.map(({ plan }) => plan.table))) {
     if (await holds(db, `to_regclass(${regclassLiteral(table)}) IS NOT NULL`)) tables.push(table);
   }
   const wanted = all.filter(({ plan }) =>
     tables.some((it) => keyOfName(it) === keyOfName(plan.table)),
   );
-  for (const { kind, plan } of wanted) if (kind === 'table') await assertNotOnCitus(db, plan);
-  return holdingTurn(db, tables, async () =>
-    buildConcurrently(db, {
-      changes: changesBetween(await inspect(db, { owner, isQuick: true }), wanted),
-      owner,
-      onStart: (object, objects) =>
-        show(
-          `Building ${objects.indexOf(object) + 1} of ${objects.length}: ${printable(object.name)}`,
-        ),
-    }),
+  await assertNotOnCitus(
+    db,
+    wanted.map(({ plan }) => plan),
   );
+  const onStart = (object: DbObject, objects: readonly DbObject[]): void =>
+    show(`Building ${objects.indexOf(object) + 1} of ${objects.length}: ${printable(object.name)}`);
+  return withLease({ db, relations: tables }, async (leased) => {
+    const changes = changesBetween(await inspect(db, { owner, isQuick: true }), wanted);
+    return prebuildChanges(leased, changes, owner, onStart);
+  });
 }
 
 export async function prebuild(options: PrebuildOptions): Promise<number> {

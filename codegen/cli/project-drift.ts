@@ -1,13 +1,12 @@
 // Where a database differs from jsonalchemy.config.ts, with the fix that suits how the app deploys.
 
-import { changesBetween, type Present } from '../../src/migrate/diff.js';
-import type { InstalledObject } from '../../src/objects/inspect.js';
-import type { DbObject } from '../../src/objects/kinds.js';
+import { changesBetween } from '../../src/migrate/diff.js';
+import type { DbObject, InstalledObject, Present } from '../../src/objects/model.js';
 import { keyOfName, qualified } from '../../src/postgres/quote.js';
 import { findSourceDrift } from '../../src/status/drift.js';
 import type { StatusFinding } from '../../src/status/finding.js';
-import { migrationsFolder } from '../kit/generate.js';
-import { History, listMigrations } from '../kit/history.js';
+import { migrationsFolder } from '../kit/behaviour.js';
+import { listMigrations, readHistory } from '../kit/history.js';
 import { filtersOf, ownObjects } from '../kit/preflight.js';
 import type { KitConfig } from '../load/configs.js';
 import { type ConnectionOptions, findKitConfig } from '../load/connection.js';
@@ -29,7 +28,7 @@ export function findProjectDrift(
 ): StatusFinding[] {
   const config = kitConfigOf(options);
   const files = listMigrations(migrationsFolder(config));
-  const migrated = new History(files).presentBeside(wanted);
+  const migrated = readHistory(files).presentBeside(wanted);
   const { put, drop } = changesBetween(migrated, wanted);
   const unwritten = new Set([...put, ...drop].map(keyOfName));
   const fixFor = (object: DbObject | Present): string => {

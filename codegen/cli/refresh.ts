@@ -1,15 +1,15 @@
 import { JsonAlchemyError } from '../../src/errors.js';
+import { refreshStored } from '../../src/migrate/stored-views.js';
 import { mendInstallation, sweepOrphans } from '../../src/migrate/upkeep.js';
 import { findAllViews } from '../../src/objects/records.js';
 import { ownSchema } from '../../src/postgres/quote.js';
-import { refreshStored } from '../../src/runtime/manage.js';
 import { findGuardedOwners } from '../../src/status/hazards.js';
 import { exitCodes } from '../exit.js';
 import { type ConnectionOptions, changeDatabase } from '../load/connection.js';
 import { print } from '../output.js';
 import { withProgress } from './progress.js';
 import { printable, printJson } from './report.js';
-import { chooseViews } from './stored-views.js';
+import { chooseViews, reportedName } from './stored-views.js';
 
 export interface RefreshOptions extends ConnectionOptions {
   readonly json?: boolean;
@@ -30,7 +30,7 @@ export async function refresh(names: readonly string[], options: RefreshOptions)
       const mended =
         names.length > 0 ? [] : [...(await mendInstallation(db)), ...(await sweepOrphans(db))];
       for (const stored of all.length === 0 && mended.length > 0 ? [] : chooseViews(all, names)) {
-        const view = stored.plan.name;
+        const view = reportedName(stored, all);
         show(`Refreshing ${printable(view)}`);
         try {
           outcomes.push({ view, done: await refreshStored(db, stored) });
@@ -41,7 +41,7 @@ export async function refresh(names: readonly string[], options: RefreshOptions)
           outcomes.push({ view, done: [], error: error.message });
         }
       }
-      // Once more, as the run-time views no longer need what format 1 installed.
+      // Once more, as the run-time views no longer need what an older release installed.
       if (names.length === 0) mended.push(...(await mendInstallation(db)));
       return mended.length > 0 ? [{ view: ownSchema, done: mended }, ...outcomes] : outcomes;
     }),

@@ -5,7 +5,7 @@ import { type ConnectionOptions, changeDatabase } from '../load/connection.js';
 import { print } from '../output.js';
 import { withProgress } from './progress.js';
 import { printable, printJson } from './report.js';
-import { chooseViews } from './stored-views.js';
+import { chooseViews, reportedName } from './stored-views.js';
 
 export interface ReindexOptions extends ConnectionOptions {
   readonly json?: boolean;
@@ -15,11 +15,12 @@ export async function reindex(names: readonly string[], options: ReindexOptions)
   const rebuilt: { view: string; index: string }[] = [];
   await changeDatabase(options, (db) =>
     withProgress(async (show) => {
-      for (const view of chooseViews(await findViews(db), names)) {
+      const all = await findViews(db);
+      for (const view of chooseViews(all, names)) {
         for (const slow of await findSlowIndexes(db, view)) {
           show(`Rebuilding ${printable(slow.index.name)}`);
           await rebuildIndex(db, view, slow);
-          rebuilt.push({ view: view.plan.name, index: slow.index.name });
+          rebuilt.push({ view: reportedName(view, all), index: slow.index.name });
         }
       }
     }),

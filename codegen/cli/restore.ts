@@ -1,14 +1,13 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { JsonAlchemyError } from '../../src/errors.js';
-import { entriesIn } from '../../src/migrate/manifest.js';
+import { readManifests } from '../../src/migrate/manifest.js';
 import { recordOf } from '../../src/plan/record.js';
 import { exitCodes } from '../exit.js';
-import { emptyMigrationArgs } from '../kit/behaviour.js';
-import { addEmptyMigration, migrationsFolder, saveMigration, sourceOf } from '../kit/generate.js';
-import { History, listMigrations } from '../kit/history.js';
+import { emptyMigrationArgs, migrationsFolder } from '../kit/behaviour.js';
+import { addEmptyMigration, saveMigration, sourceOf } from '../kit/generate.js';
+import { listMigrations, readHistory } from '../kit/history.js';
 import { writeMigration } from '../kit/migration.js';
-import { locateKit } from '../kit/steps.js';
 import { findKitConfig } from '../load/connection.js';
 import { assertGeneratedIsCurrent } from '../load/fingerprint.js';
 import { shown } from '../load/generated-files.js';
@@ -40,12 +39,12 @@ export async function restore(
       `${given} is not UTF-8, which drizzle-kit needs too. Save it as UTF-8.`,
     );
   }
-  if (entriesIn(given ?? '', theirs).length > 0)
+  if (readManifests(given ?? '', theirs).some(({ objects }) => objects?.length))
     throw new JsonAlchemyError(`${given} has the JSON views in it already.`);
-  const history = new History(given === undefined ? files : files.slice(0, -1));
+  const history = readHistory(given === undefined ? files : files.slice(0, -1));
   history.forget();
   // What took the views may have taken our schema too.
-  if (given === undefined) history.forgetRoutines();
+  if (given === undefined) history.forgetInstallation();
   const source = sourceOf(
     { records: project.views.map(recordOf), owner: project.owner },
     history,
@@ -57,12 +56,7 @@ export async function restore(
   });
   if (migration.sql === undefined) throw new JsonAlchemyError('There is no JSON view to restore.');
   const file =
-    given ??
-    addEmptyMigration(
-      folder,
-      emptyMigrationArgs('restore_json_views', shown(kit.path)),
-      locateKit(),
-    );
-  saveMigration(file, migration, console.log);
+    given ?? addEmptyMigration(folder, emptyMigrationArgs('restore_json_views', shown(kit.path)));
+  saveMigration(file, migration);
   return exitCodes.ok;
 }

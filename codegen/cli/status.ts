@@ -1,6 +1,11 @@
 import { inspect } from '../../src/objects/inspect.js';
 import { findAllViews } from '../../src/objects/records.js';
-import { findFormerReaders, findLiveDrift, findRuntimeDrift } from '../../src/status/drift.js';
+import {
+  findFormerReaders,
+  findFormerTables,
+  findLiveDrift,
+  findRuntimeDrift,
+} from '../../src/status/drift.js';
 import type { StatusFinding } from '../../src/status/finding.js';
 import { findHazards, findInstallationFaults } from '../../src/status/hazards.js';
 import { findIndexFaults } from '../../src/status/indexes.js';
@@ -14,6 +19,7 @@ import { print } from '../output.js';
 import { withProgress } from './progress.js';
 import { findProjectDrift } from './project-drift.js';
 import { printable, printJson } from './report.js';
+import { reportedName } from './stored-views.js';
 
 export interface StatusOptions extends ConnectionOptions {
   readonly config?: string;
@@ -64,6 +70,7 @@ export async function status(options: StatusOptions): Promise<number> {
               ...findProjectDrift(project, objects, options),
             ]
           : []),
+        ...findFormerTables(objects),
         ...findRuntimeDrift(objects, all),
         ...(await findInstallationFaults(db)),
         ...findFormerReaders(stored),
@@ -71,7 +78,7 @@ export async function status(options: StatusOptions): Promise<number> {
         ...(await findHazards(db, stored)),
         ...(await findLiveDrift(db, stored, onStart)),
       ];
-      return { views: stored.map(({ plan }) => plan.name), findings: found };
+      return { views: stored.map((it) => reportedName(it, stored)), findings: found };
     }),
   );
   const problems = findings.filter(({ level }) => level === 'problem');

@@ -1,6 +1,8 @@
-import { run } from '../../src/database/session.js';
-import { changeAtomically } from '../../src/database/transaction.js';
+import { locksOf } from '../../src/database/operation.js';
+import { execute } from '../../src/migrate/executor.js';
 import { uninstallStatement } from '../../src/migrate/uninstall.js';
+import { inspect } from '../../src/objects/inspect.js';
+import { kindOf } from '../../src/objects/kinds.js';
 import { exitCodes } from '../exit.js';
 import { type ConnectionOptions, changeDatabase } from '../load/connection.js';
 import { print } from '../output.js';
@@ -15,9 +17,13 @@ export async function uninstall(
     );
     return exitCodes.ok;
   }
-  await changeDatabase(options, (db) =>
-    changeAtomically(db, (tx) => run(tx, uninstallStatement, 'remove the JSON views')),
-  );
+  await changeDatabase(options, async (db) => {
+    // Even what cannot be inspected is removed. Its locks are then taken as they are needed.
+    const installed = await inspect(db, { isQuick: true }).catch(() => []);
+    const locks = locksOf(installed.flatMap((it) => kindOf(it).drop(it)));
+    const doing = 'remove the JSON views';
+    await execute({ db }, [{ sql: uninstallStatement, doing, phase: 'drop', locks }]);
+  });
   print(
     'Removed all that drizzle-jsonalchemy installed. Your tables and their rows are as they were.',
   );

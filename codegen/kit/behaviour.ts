@@ -1,14 +1,13 @@
 // All that the wrapper assumes of drizzle-kit, on 0.31 ("stable") and 1.0 ("next"), with the
 // reasons. docs/architecture.md says why the wrapper hides our objects from kit at all.
 
+import { watchMigrateErrors } from '../../src/drizzle-internals.js';
 import { type KitRun, optionOf } from '../../src/kit-guard.js';
+import type { KitConfig } from '../load/configs.js';
 
 export function hasFlag(run: KitRun, name: string): boolean {
   return !['false', '0', undefined].includes(optionOf(run, name));
 }
-
-/** Holds a table's third argument. Kit calls it to learn the table's indexes. */
-export const extraConfigKey = Symbol.for('drizzle:ExtraConfigBuilder');
 
 /** Without a `schemaFilter`, stable manages `public` alone and next manages every schema. */
 export function defaultSchemaFilter(isNext: boolean): string[] {
@@ -22,6 +21,10 @@ export function passesFilter(
 ): boolean {
   const isRejected = patterns.some((pattern) => pattern.startsWith('!') && !matches(pattern));
   return patterns.length === 0 || (!isRejected && patterns.some(matches));
+}
+
+export function migrationsFolder({ out = 'drizzle' }: KitConfig): string {
+  return out;
 }
 
 export const breakpoint = '--> statement-breakpoint\n';
@@ -44,16 +47,7 @@ export function emptyMigrationArgs(name: string, config: string | undefined): st
 
 /** Stable's `migrate` exits 1 and swallows the error. This prints it on its way out of the ORM. */
 export async function revealMigrateErrors(show: (error: unknown) => void): Promise<void> {
-  const { PgDialect } = await import('drizzle-orm/pg-core');
-  const prototype = PgDialect.prototype as { migrate?: (...args: unknown[]) => Promise<void> };
-  const { migrate } = prototype;
-  if (!migrate) return;
-  prototype.migrate = function (...args): Promise<void> {
-    return migrate.apply(this, args).catch((error: unknown) => {
-      show(error);
-      throw error;
-    });
-  };
+  watchMigrateErrors((await import('drizzle-orm/pg-core')).PgDialect, show);
 }
 
 /** What `pushSchema` takes after the schema and the database. */

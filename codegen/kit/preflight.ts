@@ -7,9 +7,11 @@ import { type Database, oidsOf, reading, run } from '../../src/database/session.
 import { JsonAlchemyError } from '../../src/errors.js';
 import { assertNamesFree } from '../../src/migrate/apply.js';
 import { type Changes, changesBetween } from '../../src/migrate/diff.js';
-import { type InstalledObject, inspect } from '../../src/objects/inspect.js';
-import { type DbObject, isView, objectsOf } from '../../src/objects/kinds.js';
+import { inspect } from '../../src/objects/inspect.js';
+import { objectsOf } from '../../src/objects/kinds.js';
+import type { DbObject, InstalledObject } from '../../src/objects/model.js';
 import { codegenOwner } from '../../src/objects/owners.js';
+import { isView } from '../../src/objects/views.js';
 import type { ViewRecord } from '../../src/plan/record.js';
 import { describeTable } from '../../src/plan/table.js';
 import { displayName, keyOfName, ownSchema, type QualifiedName } from '../../src/postgres/quote.js';

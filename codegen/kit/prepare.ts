@@ -2,7 +2,7 @@ import { createInterface } from 'node:readline/promises';
 import { dialectFor } from '../../src/drizzle-internals.js';
 import { JsonAlchemyError } from '../../src/errors.js';
 import { describeChanges } from '../../src/migrate/diff.js';
-import type { DbObject } from '../../src/objects/kinds.js';
+import type { DbObject } from '../../src/objects/model.js';
 import { recordOf } from '../../src/plan/record.js';
 import { displayName, keyOfName } from '../../src/postgres/quote.js';
 import { locateConfig } from '../load/configs.js';
@@ -15,6 +15,7 @@ import { ProjectModules } from '../load/modules.js';
 import { loadProject, type Project } from '../load/project.js';
 import { findSchemaFiles, loadSchemaFiles } from '../load/schema-files.js';
 import { print } from '../output.js';
+import { beginGenerate, warnOfUnwritten } from './generate.js';
 import { managedTables, runPreflight, wantedBy } from './preflight.js';
 import type { Prepared, PrepareRequest } from './protocol.js';
 import { identify } from './same-database.js';
@@ -65,7 +66,7 @@ export async function prepare(
   request: PrepareRequest,
   credentials: Credentials,
 ): Promise<Prepared> {
-  const { configPath, push } = request;
+  const { configPath, push, command, migrations } = request;
   const project = configPath === undefined ? undefined : loadProject({ configPath, kit: request });
   if (project) assertGeneratedIsCurrent(project);
   const modules = project?.modules ?? new ProjectModules();
@@ -78,6 +79,8 @@ export async function prepare(
   // Only an app whose views all come at run time can do without a config.
   else if (modules.hasMetGenerated) locateConfig(undefined);
   const offline = { ...views, schemaFiles, hidden: wanted.map(keyOfName), held: [], existing: [] };
+  if (command === 'check') warnOfUnwritten(migrations, views);
+  if (command === 'generate') return { ...offline, before: beginGenerate(migrations, views) };
   if (!push) return offline;
 
   const source = {

@@ -2,6 +2,7 @@
 // process (step.ts) and waits. These are their messages.
 
 import type { Casing } from '../../src/config.js';
+import type { KitRun } from '../../src/kit-guard.js';
 import type { ViewRecord } from '../../src/plan/record.js';
 import type { Filters, PushSource } from './preflight.js';
 import type { Concealment } from './visible.js';
@@ -9,8 +10,18 @@ import type { Concealment } from './visible.js';
 /** Credentials go by environment, so that they are in no file and no process list. */
 export const credentialsVariable = 'JSONALCHEMY_KIT_CREDENTIALS';
 
+/** Where migrations are, and how they are written. */
+export interface MigrationsSetup {
+  readonly folder: string;
+  readonly hasBreakpoints?: boolean;
+  /** The step first fails if two branches changed one view. */
+  readonly mustAgree?: boolean;
+}
+
 export interface PrepareRequest {
   readonly step: 'prepare';
+  readonly command: string;
+  readonly migrations: MigrationsSetup;
   /** Undefined for an app that has only run-time views. */
   readonly configPath?: string;
   readonly schema: readonly string[];
@@ -27,6 +38,8 @@ export interface Prepared extends Concealment {
   /** Who the preflight's database said it is. Undefined for PGlite, which its folder identifies. */
   readonly identity?: string;
   readonly isDeclined?: boolean;
+  /** For `generate`, the migrations from before it. */
+  readonly before?: readonly string[];
 }
 
 export interface FinishRequest {
@@ -36,5 +49,20 @@ export interface FinishRequest {
   readonly identity?: string;
 }
 
+export interface GenerateRequest {
+  readonly step: 'finish generate';
+  readonly run: KitRun;
+  readonly migrations: MigrationsSetup;
+  readonly views: Prepared;
+  readonly before: readonly string[];
+  /** Kit failed, or asked something that may not have been answered. */
+  readonly isUnfinished: boolean;
+}
+
 export type Request =
-  PrepareRequest | FinishRequest | { readonly step: 'list for pull' | 'clear for migrate' };
+  | PrepareRequest
+  | FinishRequest
+  | GenerateRequest
+  | { readonly step: 'export'; readonly views: Prepared }
+  | { readonly step: 'check' | 'migrate'; readonly migrations: MigrationsSetup }
+  | { readonly step: 'list for pull' };

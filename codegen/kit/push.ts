@@ -1,42 +1,46 @@
 // The end of a push: runs the statements that drizzle-kit would have, and ours.
 
-import type { Lock } from '../../src/database/locks.js';
 import { type Database, reading, run } from '../../src/database/session.js';
-import { changeAtomically } from '../../src/database/transaction.js';
 import { JsonAlchemyError, messageOf } from '../../src/errors.js';
-import { assertNotOnCitus } from '../../src/live/upkeep.js';
+import { assertNotOnCitus } from '../../src/live/faults.js';
 import { apply, type Job } from '../../src/migrate/apply.js';
 import type { Changes } from '../../src/migrate/diff.js';
+import { execute } from '../../src/migrate/executor.js';
 import {
   type ForeignStatement,
   mayRead,
   needsSetAside,
   type TableEffect,
-} from '../../src/migrate/scheduler.js';
-import { distinctTables } from '../../src/migrate/script.js';
+  toOperation,
+} from '../../src/migrate/foreign.js';
+import { restoreStored } from '../../src/migrate/stored-views.js';
 import { mendInstallation } from '../../src/migrate/upkeep.js';
-import { type InstalledObject, inspect } from '../../src/objects/inspect.js';
+import { isTableIndex } from '../../src/objects/index.js';
+import { inspect } from '../../src/objects/inspect.js';
+import type { DbObject, InstalledObject } from '../../src/objects/model.js';
 import { isFromCodegen } from '../../src/objects/owners.js';
 import { findViews } from '../../src/objects/records.js';
+import { isView } from '../../src/objects/views.js';
 import {
   displayName,
+  distinctNames,
   keyOfName,
   literal,
-  ownSchema,
   regclassLiteral,
 } from '../../src/postgres/quote.js';
-import { restoreStored } from '../../src/runtime/manage.js';
 import { currentFormat } from '../../src/sql/marks.js';
 import { countOf } from '../../src/text.js';
 import { isManaged, ownObjects, type PushSource, wantedBy } from './preflight.js';
-import { addEnumValue, describeStatements, isConcurrent, targetOf } from './statements.js';
+import { type ParsedStatement, parseStatements, spreadRoles, touchesAny } from './statements.js';
+
+const removals: TableEffect['action'][] = ['drop', 'rename', 'drop column', 'rename column'];
 
 /** No source says what a run-time view should become without its column or table. */
 function assertNoRuntimeReaders(
   effects: readonly TableEffect[],
   installed: readonly InstalledObject[],
 ): void {
-  for (const effect of effects.filter(({ action }) => /^(drop|rename)/.test(action))) {
+  for (const effect of effects.filter(({ action }) => removals.includes(action))) {
     const readers = installed.filter(
       (it) => !isFromCodegen(it.owner) && it.recorded && mayRead(it, effect),
     );
@@ -55,34 +59,29 @@ function assertNoRuntimeReaders(
 
 /** Kit sees our indexes on a table that it renames, as they are held under the old name. We drop them ourselves. */
 function withoutDropsOfOurs(
-  statements: readonly ForeignStatement[],
+  statements: readonly ParsedStatement[],
   installed: readonly InstalledObject[],
-): ForeignStatement[] {
+): ParsedStatement[] {
   const renames = statements
     .flatMap((it) => it.effects)
     .filter(({ action }) => action === 'rename');
   const moving = installed.filter(
     (it) => it.tableIndex && renames.some((effect) => mayRead(it, effect)),
   );
+  const names = new Set<unknown>(moving.map(({ name }) => name));
   return statements.filter(
-    ({ sql }) =>
-      !(/^DROP INDEX/.test(sql) && moving.some(({ name }) => name === targetOf(sql)?.name)),
+    ({ drops, targets }) => !(drops === 'index' && targets.every(({ name }) => names.has(name))),
   );
 }
 
 /** Our objects are hidden from kit. If a release of it sees them all the same, it must not have its way. */
-function assertNoneOnOurs(
-  statements: readonly ForeignStatement[],
-  installed: readonly InstalledObject[],
-): void {
-  const ours = new Set(installed.map(keyOfName));
-  const found = statements.find(({ sql }) => {
-    const { schema = '', name = '' } = targetOf(sql) ?? {};
-    return schema === ownSchema || ours.has(keyOfName({ schema, name }));
-  });
-  if (found)
+function assertSafe(statement: ParsedStatement, installed: readonly InstalledObject[]): void {
+  const { sql, syntaxError } = statement;
+  if (syntaxError)
+    throw new JsonAlchemyError(`Could not run ${sql}: ${syntaxError}\nNothing was changed.`);
+  if (touchesAny(statement, installed))
     throw new JsonAlchemyError(
-      `drizzle-kit would run ${found.sql} on an object of drizzle-jsonalchemy's. Nothing was changed. Upgrade drizzle-jsonalchemy.`,
+      `drizzle-kit would run ${sql} on an object of drizzle-jsonalchemy's. Nothing was changed. Upgrade drizzle-jsonalchemy.`,
     );
 }
 
@@ -104,43 +103,51 @@ async function assertTablesPushed(db: Database, { tables }: PushSource): Promise
     );
 }
 
-async function runAlone(db: Database, statements: readonly ForeignStatement[]): Promise<void> {
-  for (const { sql, effects } of statements) {
-    const locks = effects.flatMap(({ table, lock }): Lock[] =>
-      lock ? [{ ...table, mode: lock }] : [],
-    );
-    if (isConcurrent(sql)) await run(db, sql, `run ${sql}`);
-    else
-      await changeAtomically(db, (tx, lock) => lock(locks).then(() => run(tx, sql, `run ${sql}`)));
-  }
-}
-
-/** Run-time views have no source, so a push is their chance to get today's format. */
-async function upgradeRuntimeViews(
+/**
+ * Run-time views have no source, so a push is their chance to get today's format. And views must leave
+ * a table that another has replaced, before kit drops it.
+ */
+async function restoreViews(
   db: Database,
   source: PushSource,
   installed: readonly InstalledObject[],
 ): Promise<boolean> {
+  const isOutdated = (it: InstalledObject): boolean =>
+    isView(it) &&
+    it.format < currentFormat &&
+    it.recorded?.hash !== it.hash &&
+    !isFromCodegen(it.owner);
   const owners = new Set(
-    installed
-      .filter(
-        (it) =>
-          it.kind.endsWith('view') &&
-          it.format < currentFormat &&
-          it.recorded?.hash !== it.hash &&
-          !isFromCodegen(it.owner),
-      )
-      .map((it) => it.owner),
+    installed.filter((it) => it.isOnFormerTable || isOutdated(it)).map((it) => it.owner),
   );
   if (owners.size === 0) return false;
-  for (const view of (await findViews(db)).filter(
-    ({ owner, plan }) => owners.has(owner) && isManaged(source, plan.table),
-  )) {
-    await restoreStored(db, view).catch((error: unknown) =>
+  for (const view of await findViews(db)) {
+    if (!owners.has(view.owner) || !isManaged(source, view.plan.table)) continue;
+    await restoreStored(db, view).catch((error) =>
       console.warn(`jsonalchemy: ${messageOf(error)}`),
     );
   }
   return true;
+}
+
+/** Whether kit's statements and ours must be one transaction. */
+function isEntangled(
+  effects: readonly TableEffect[],
+  installed: readonly InstalledObject[],
+  wanted: readonly DbObject[],
+): boolean {
+  // The rows may refuse a unique index, and kit's changes must then be undone too.
+  const names = new Set(installed.map(keyOfName));
+  if (wanted.some((it) => isTableIndex(it) && it.precondition && !names.has(keyOfName(it))))
+    return true;
+  return effects
+    .filter((it) => needsSetAside(it) || it.action === 'drop' || it.action === 'rename')
+    .some((effect) => installed.some((it) => mayRead(it, effect, wanted)));
+}
+
+async function runEach(db: Database, statements: readonly ForeignStatement[]): Promise<void> {
+  for (const it of statements)
+    await execute({ db, relations: it.effects.map(({ table }) => table) }, [toOperation(it)]);
 }
 
 /**
@@ -154,50 +161,48 @@ export async function finishPush(
 ): Promise<Changes> {
   const wanted = wantedBy(source);
   let installed = await inspect(db, { isQuick: true });
-  const statements = withoutDropsOfOurs(describeStatements(texts), installed);
+  const statements = spreadRoles(withoutDropsOfOurs(parseStatements(texts), installed));
   const effects = statements.flatMap((it) => it.effects);
   if (texts.length === 0) await assertTablesPushed(db, source);
-  assertNoneOnOurs(statements, installed);
-  assertNoRuntimeReaders(effects, installed);
-  for (const { kind, plan } of wanted) if (kind === 'table') await assertNotOnCitus(db, plan);
-  if (await upgradeRuntimeViews(db, source, installed))
+  for (const statement of statements) assertSafe(statement, installed);
+  assertNoRuntimeReaders(
+    effects,
+    installed.filter((it) => !it.isOnFormerTable),
+  );
+  await assertNotOnCitus(
+    db,
+    source.records.map(({ plan }) => plan),
+  );
+  if (await restoreViews(db, source, installed)) {
     installed = await inspect(db, { isQuick: true });
+    assertNoRuntimeReaders(effects, installed);
+  }
   await mendInstallation(db);
 
-  // The rows may refuse a unique index, and kit's changes must then be undone too.
-  const names = new Set(installed.map(keyOfName));
-  const mayBeRefused = wanted.some(
-    (it) => it.kind === 'index' && it.precondition && !names.has(keyOfName(it)),
-  );
-  const isEntangled =
-    mayBeRefused ||
-    effects.some(
-      (effect) =>
-        (needsSetAside(effect) || ['drop', 'rename'].includes(effect.action)) &&
-        installed.some((it) => mayRead(it, effect, wanted)),
-    );
+  const isOneTransaction = isEntangled(effects, installed, wanted);
   // Postgres can use a new value of an enum only once it is committed.
-  const isFirst = ({ sql, role }: ForeignStatement): boolean =>
-    isEntangled ? addEnumValue.test(sql) : role !== 'create view';
-  const last = statements.filter((it) => !isFirst(it) && isConcurrent(it.sql));
-  const together = statements.filter((it) => !isFirst(it) && !last.includes(it));
-  const state = isEntangled
-    ? 'The tables and the JSON views are as they were.'
-    : 'The JSON views are as they were.';
+  const first = statements.filter((it) =>
+    isOneTransaction ? it.enumValue : it.role !== 'create view',
+  );
+  const last = statements.filter((it) => !first.includes(it) && it.isConcurrent);
+  const together = statements.filter((it) => !first.includes(it) && !it.isConcurrent);
+  const relations = distinctNames([
+    ...wanted.map(({ plan }) => plan.table),
+    ...ownObjects(installed, source, wanted).map((it) => it.table),
+    ...together.flatMap((it) => it.effects.map(({ table }) => table)),
+  ]);
   const job: Job = {
     wanted,
-    tables: distinctTables([
-      ...wanted.map(({ plan }) => plan.table),
-      ...ownObjects(installed, source, wanted).map((it) => it.table),
-    ]),
-    findPresent: async (tx, isQuick) => ownObjects(await inspect(tx, { isQuick }), source, wanted),
+    findPresent: async (tx) => ownObjects(await inspect(tx), source, wanted),
+    findResult: async (tx) => ownObjects(await inspect(tx, { isQuick: true }), source, wanted),
     foreign: { statements: together, installed },
   };
-  const changes = await runAlone(db, statements.filter(isFirst))
-    .then(() => apply(db, job))
+  const changes = await runEach(db, first)
+    .then(() => apply({ db, relations }, job))
     .catch((cause: unknown) => {
-      throw new JsonAlchemyError(`${messageOf(cause)}\n${state}`, { cause });
+      const state = isOneTransaction ? 'The tables and the JSON views' : 'The JSON views';
+      throw new JsonAlchemyError(`${messageOf(cause)}\n${state} are as they were.`, { cause });
     });
-  await runAlone(db, last);
+  await runEach(db, last);
   return changes;
 }

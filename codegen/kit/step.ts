@@ -2,8 +2,8 @@
 
 import { readFileSync, writeFileSync } from 'node:fs';
 import { type Database, reading, run } from '../../src/database/session.js';
-import { sweepAbandoned } from '../../src/live/upkeep.js';
 import { describeChanges } from '../../src/migrate/diff.js';
+import { sweepAbandoned } from '../../src/migrate/upkeep.js';
 import { inspect } from '../../src/objects/inspect.js';
 import { findViews } from '../../src/objects/records.js';
 import { keyOfName, ownSchema, type QualifiedName } from '../../src/postgres/quote.js';
@@ -12,6 +12,8 @@ import { exitAfter, exitCodes } from '../exit.js';
 import { withConnection } from '../load/connect.js';
 import { type Credentials, parseWithBuffers } from '../load/credentials.js';
 import { print } from '../output.js';
+import { finishGenerate, historyIn, printExport } from './generate.js';
+import { assertNoConflicts } from './history.js';
 import { credentialsVariable, type FinishRequest, type Request } from './protocol.js';
 import { finishPush } from './push.js';
 import type { Hidden } from './recorder.js';
@@ -22,14 +24,13 @@ const credentials = parseWithBuffers<Credentials>(process.env[credentialsVariabl
 async function pushAndReport(
   db: Database,
   { source, statements, identity }: FinishRequest,
-): Promise<object> {
+): Promise<void> {
   if (identity) assertSameDatabase(identity, await identify(db), 'its last step');
   const lines = describeChanges(await finishPush(db, source, statements));
   const views = (await findViews(db)).filter(({ owner }) => owner === source.owner);
   print(['[✓] JSON views are up to date', ...lines].join('\n'));
   for (const { message, fix } of await findHazards(db, views))
     console.warn(`jsonalchemy: ${message} ${fix}`);
-  return {};
 }
 
 async function listForPull(db: Database): Promise<Hidden> {
@@ -45,21 +46,33 @@ async function listForPull(db: Database): Promise<Hidden> {
   };
 }
 
-async function perform(request: Request): Promise<object> {
-  if (request.step === 'prepare')
-    return (await import('./prepare.js')).prepare(request, credentials);
-  if (request.step === 'finish push')
-    return withConnection(credentials, (db) => pushAndReport(db, request));
-  if (request.step === 'list for pull') return withConnection(credentials, listForPull);
-  // Whatever keeps this from working stops the migration too, and kit says so.
-  return withConnection(credentials, sweepAbandoned, { willChange: true }).then(
-    () => ({}),
-    () => ({}),
-  );
+async function perform(request: Request): Promise<unknown> {
+  if ('migrations' in request && request.migrations.mustAgree)
+    assertNoConflicts(historyIn(request.migrations));
+  switch (request.step) {
+    case 'prepare':
+      return (await import('./prepare.js')).prepare(request, credentials);
+    case 'finish push':
+      return withConnection(credentials, (db) => pushAndReport(db, request));
+    case 'finish generate':
+      return finishGenerate(request);
+    case 'export':
+      return printExport(request.views);
+    case 'list for pull':
+      return withConnection(credentials, listForPull);
+    case 'migrate':
+      // Whatever keeps this from working stops the migration too, and kit says so.
+      return withConnection(credentials, sweepAbandoned, { willChange: true }).catch(() => {});
+    case 'check':
+      return undefined;
+  }
 }
 
 await exitAfter(async () => {
   const file = process.argv[2] as string;
-  writeFileSync(file, JSON.stringify(await perform(JSON.parse(readFileSync(file, 'utf8')))));
+  writeFileSync(
+    file,
+    JSON.stringify((await perform(JSON.parse(readFileSync(file, 'utf8')))) ?? {}),
+  );
   return exitCodes.ok;
 });

@@ -32,15 +32,10 @@ export function runStep<TAnswer>(request: Request, context: StepContext): TAnswe
   return status === 0 ? JSON.parse(readFileSync(file, 'utf8')) : undefined;
 }
 
-/** Runs drizzle-kit quietly, and returns whether it succeeded. */
-export function runKit(args: readonly string[], script = process.argv[1] as string): boolean {
-  const stdio = ['inherit', 'ignore', 'inherit'] as const;
-  return spawnSync(process.execPath, [script, ...args], { stdio: [...stdio] }).status === 0;
-}
-
-/** The script of the app's drizzle-kit, for a command of ours that is not run by it. */
-export function locateKit(): string {
+/** Runs the app's drizzle-kit quietly, and returns whether it succeeded. */
+export function runKit(args: readonly string[]): boolean {
   const kit = findKit();
   if (!kit) throw new JsonAlchemyError('drizzle-kit is not installed here. Install it.');
-  return kit.script;
+  const stdio = ['inherit', 'ignore', 'inherit'] as const;
+  return spawnSync(process.execPath, [kit.script, ...args], { stdio: [...stdio] }).status === 0;
 }

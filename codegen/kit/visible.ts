@@ -3,7 +3,7 @@ import {
   getMaterializedViewConfig,
   getTableConfig,
   getViewConfig,
-  IndexBuilder,
+  type IndexBuilder,
   index,
   PgMaterializedView,
   PgTable,
@@ -12,9 +12,9 @@ import {
   pgView,
   uniqueIndex,
 } from 'drizzle-orm/pg-core';
+import { existingSchema, indexNameOf, withExtraConfig } from '../../src/drizzle-internals.js';
 import { keyOfName, ownSchema, type QualifiedName } from '../../src/postgres/quote.js';
 import type { TableIndex } from '../../src/sql/indexes.js';
-import { extraConfigKey } from './behaviour.js';
 import type { Hidden } from './recorder.js';
 
 /** What drizzle-kit must not touch. */
@@ -51,8 +51,6 @@ function declare({
   return predicate ? builder.where(sql.raw(predicate)) : builder;
 }
 
-type ExtraConfig = (columns: unknown) => object;
-
 /** A table that is the same but for its indexes. The original is left as it is. */
 function withHeldIndexes(
   table: PgTable,
@@ -60,26 +58,17 @@ function withHeldIndexes(
   held: readonly TableIndex[],
 ): PgTable {
   const { schema = 'public', name } = getTableConfig(table);
-  const original = (table as unknown as Record<symbol, ExtraConfig | undefined>)[extraConfigKey];
   const isOurs = (entry: unknown): boolean =>
-    is(entry, IndexBuilder) &&
-    hidden.has(
-      keyOfName({ schema, name: (entry as unknown as { config: QualifiedName }).config.name }),
-    );
-  const extraConfig: ExtraConfig = (columns) => [
-    ...Object.values(original?.(columns) ?? [])
-      .flat()
-      .filter((entry) => !isOurs(entry)),
+    hidden.has(keyOfName({ schema, name: indexNameOf(entry) ?? '' }));
+  return withExtraConfig(table, (entries) => [
+    ...entries.filter((entry) => !isOurs(entry)),
     ...held.filter((it) => keyOfName(it.table) === keyOfName({ schema, name })).map(declare),
-  ];
-  return Object.assign(Object.create(Object.getPrototypeOf(table)), table, {
-    [extraConfigKey]: extraConfig,
-  });
+  ]);
 }
 
 /** Drizzle 1.0 can mark a Postgres schema as not kit's. */
 export function existingOwnSchema(): unknown {
-  return (pgSchema(ownSchema) as { existing?: () => unknown }).existing?.();
+  return existingSchema(ownSchema);
 }
 
 /** The exports of the user's schema files, as drizzle-kit should see them, in their order. */

@@ -13,11 +13,10 @@ import { ownSchema } from '../../src/postgres/quote.js';
 import { findConfig, type KitConfig } from '../load/configs.js';
 import { credentialsOf } from '../load/credentials.js';
 import { makeScratchFolder, removeScratchFolder } from '../load/scratch.js';
-import { hasFlag, revealMigrateErrors } from './behaviour.js';
-import { assertBranchesAgree, beginGenerate, printExport, warnOfUnwritten } from './generate.js';
+import { hasFlag, migrationsFolder, revealMigrateErrors } from './behaviour.js';
 import { KitOutcome } from './kit-outcome.js';
 import { filtersOf, type PushSource } from './preflight.js';
-import type { Prepared, PrepareRequest } from './protocol.js';
+import type { MigrationsSetup, Prepared, PrepareRequest, Request } from './protocol.js';
 import { type Hidden, interceptDriver, Recorder } from './recorder.js';
 import { assertSameDatabase, identityQuery } from './same-database.js';
 import { writeSchemaShims } from './schema-shims.js';
@@ -58,6 +57,10 @@ function atExit(end: (exitCode: number) => boolean): void {
   });
 }
 
+function succeeds(request: Request, context: StepContext): boolean {
+  return runStep(request, context) !== undefined;
+}
+
 function record(config: KitConfig, hidden: Hidden, holdsChanges: boolean): Recorder {
   const recorder = new Recorder(hidden, holdsChanges);
   // Without it, kit works as it does with a driver that is not known.
@@ -88,14 +91,16 @@ function watchPush(
     }
     const { statements } = recorder;
     const isDeclined = outcome.hasAsked && recorder.isInUse && statements.length === 0;
-    return (
-      isDeclined ||
-      runStep(
-        { step: 'finish push', source: prepared.push as PushSource, statements, identity },
-        context,
-      ) !== undefined
-    );
+    const source = prepared.push as PushSource;
+    return isDeclined || succeeds({ step: 'finish push', source, statements, identity }, context);
   });
+}
+
+function migrationsOf(config: KitConfig, run: KitRun): MigrationsSetup {
+  const mustAgree =
+    ['generate', 'migrate', 'check'].includes(run.command) &&
+    !['custom', 'ignore-conflicts', 'fix-conflicts'].some((it) => hasFlag(run, it));
+  return { folder: migrationsFolder(config), hasBreakpoints: config.breakpoints, mustAgree };
 }
 
 function prepareRequest(config: KitConfig, run: KitRun, options: WrapperOptions): PrepareRequest {
@@ -103,6 +108,8 @@ function prepareRequest(config: KitConfig, run: KitRun, options: WrapperOptions)
   const mode = hasFlag(run, 'explain') ? 'explain' : mustConfirm ? 'confirm' : 'apply';
   return {
     step: 'prepare',
+    command: hasFlag(run, 'custom') ? 'custom' : run.command,
+    migrations: migrationsOf(config, run),
     configPath:
       options.config ??
       findConfig(dirname(optionOf(run, 'config') ?? '.'), 'jsonalchemy') ??
@@ -120,16 +127,22 @@ function takeOver(config: KitConfig, run: KitRun, options: WrapperOptions): Part
   if (!prepared || prepared.isDeclined) process.exit(prepared ? 0 : 1);
 
   const outcome = new KitOutcome();
-  if (run.command === 'export') atExit((code) => !outcome.hasFailed(code) && printExport(prepared));
-  else if (run.command === 'push' && hasFlag(run, 'explain'))
-    record(config, hiddenRows(prepared), true);
-  else if (run.command === 'push') watchPush(config, prepared, context, outcome);
-  else if (run.command === 'check') warnOfUnwritten(config, prepared);
-  else if (!hasFlag(run, 'custom')) {
-    const end = beginGenerate(config, run, prepared, context.isJson ? console.error : console.log);
-    atExit((code) =>
-      end(outcome.hasFailed(code) || (outcome.hasAsked && !hasFlag(run, 'explain'))),
+  if (run.command === 'export') {
+    atExit(
+      (code) => !outcome.hasFailed(code) && succeeds({ step: 'export', views: prepared }, context),
     );
+  } else if (run.command === 'push' && hasFlag(run, 'explain')) {
+    record(config, hiddenRows(prepared), true);
+  } else if (run.command === 'push') {
+    watchPush(config, prepared, context, outcome);
+  } else if (run.command === 'generate' && !hasFlag(run, 'custom')) {
+    const migrations = { ...migrationsOf(config, run), mustAgree: false };
+    const known = { run, migrations, views: prepared, before: prepared.before ?? [] };
+    atExit((code) => {
+      const isUnfinished =
+        outcome.hasFailed(code) || (outcome.hasAsked && !hasFlag(run, 'explain'));
+      return succeeds({ step: 'finish generate', ...known, isUnfinished }, context);
+    });
   }
 
   const schema = writeSchemaShims(context.scratch, prepared.schemaFiles, (exported) => {
@@ -154,16 +167,15 @@ function hideFromPull(config: KitConfig, run: KitRun): Partial<KitConfig> {
 
 function changesFor(config: KitConfig, run: KitRun, options: WrapperOptions): Partial<KitConfig> {
   const { command } = run;
-  const isCustom = command === 'generate' && hasFlag(run, 'custom');
-  if (['generate', 'migrate', 'check'].includes(command) && !isCustom)
-    assertBranchesAgree(config, run);
   // Only next's `check` compares the schema with the migrations.
   const checksSchema = command === 'check' && config.schema && existingOwnSchema();
   if (checksSchema || ['push', 'generate', 'export'].includes(command))
     return takeOver(config, run, options);
   if (['pull', 'introspect'].includes(command)) return hideFromPull(config, run);
+  if (command !== 'migrate' && command !== 'check') return {};
+  if (!succeeds({ step: command, migrations: migrationsOf(config, run) }, contextFor(config, run)))
+    process.exit(1);
   if (command === 'migrate') {
-    runStep({ step: 'clear for migrate' }, contextFor(config, run));
     void revealMigrateErrors((error) =>
       console.error(`\nThe migration failed: ${describeFailure(error)}`),
     );

@@ -4,9 +4,10 @@ import { pathToFileURL } from 'node:url';
 import { getTableColumns, is } from 'drizzle-orm';
 import { getTableConfig, PgColumn, type PgDialect, PgTable } from 'drizzle-orm/pg-core';
 import type { Casing, JsonAlchemyConfig } from '../../src/config.js';
-import { dialectFor, tableOf } from '../../src/drizzle-internals.js';
+import { dialectFor, isNamedByKey, tableOf } from '../../src/drizzle-internals.js';
 import { JsonAlchemyError, messageOf } from '../../src/errors.js';
-import { type DbObject, objectsOf } from '../../src/objects/kinds.js';
+import { objectsOf } from '../../src/objects/kinds.js';
+import type { DbObject } from '../../src/objects/model.js';
 import { codegenOwner } from '../../src/objects/owners.js';
 import type { TableInfo } from '../../src/plan/model.js';
 import { type PlannedView, planViews } from '../../src/plan/plan.js';
@@ -54,7 +55,7 @@ function dependsOnCasing({ views }: JsonAlchemyConfig): boolean {
   return views.some(({ options }) => {
     if (!is(options?.column, PgColumn)) return false;
     const columns = Object.values(getTableColumns(tableOf(options.column)));
-    return columns.some((column) => column.keyAsName && /[^a-z0-9]/.test(column.name));
+    return columns.some((column) => isNamedByKey(column) && /[^a-z0-9]/.test(column.name));
   });
 }
 

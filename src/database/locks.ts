@@ -10,44 +10,64 @@ import {
 } from '../postgres/quote.js';
 import { compareText } from '../text.js';
 
-/** From the weakest. The first two stop writers, and the last readers too. */
-const modes = ['SHARE', 'SHARE ROW EXCLUSIVE', 'ACCESS EXCLUSIVE'] as const;
+/** From the weakest. The first stops only VACUUM and DDL, the next two writers, and the last readers. */
+const modes = [
+  'SHARE UPDATE EXCLUSIVE',
+  'SHARE',
+  'SHARE ROW EXCLUSIVE',
+  'ACCESS EXCLUSIVE',
+] as const;
+const [vacuumMode] = modes;
 
 export interface Lock extends QualifiedName {
   readonly mode: (typeof modes)[number];
-  /** A view or a materialized view. Its mode is always the strongest. */
-  readonly isView?: boolean;
+  /** A view, a materialized view or a live table. */
+  readonly isOurs?: boolean;
   readonly mayBeMissing?: boolean;
 }
 
-export const lockView = ({ schema, name }: QualifiedName): Lock => ({
-  schema,
-  name,
-  isView: true,
-  mode: 'ACCESS EXCLUSIVE',
-});
-export const lockTable = ({ schema, name }: QualifiedName, mode: Lock['mode']): Lock => ({
-  schema,
-  name,
-  mode,
-});
+export function lockTable({ schema, name }: QualifiedName, mode: Lock['mode']): Lock {
+  return { schema, name, mode };
+}
+
+export function lockView(view: QualifiedName): Lock {
+  return { ...lockTable(view, 'ACCESS EXCLUSIVE'), isOurs: true };
+}
+
+/** Keeps autovacuum off a materialized view or a live table that is about to go. */
+export function lockOutVacuum(copy: QualifiedName): Lock {
+  return { ...lockTable(copy, vacuumMode), isOurs: true };
+}
 
 /** A change tries for this long, and pauses between tries for about that long. */
 export const patience = { seconds: 60, pauseSeconds: 2 };
+
+export function stopsWriters({ mode }: Lock): boolean {
+  return mode !== vacuumMode;
+}
 
 export function stopsReaders({ mode }: Lock): boolean {
   return mode === 'ACCESS EXCLUSIVE';
 }
 
 /** Each relation once, in its strongest mode. Views come first, as they do for a query. */
-export function inOrder(locks: readonly Lock[]): Lock[] {
+function sortLocks(locks: readonly Lock[]): Lock[] {
   const byStrength = locks.toSorted((a, b) => modes.indexOf(a.mode) - modes.indexOf(b.mode));
   return [...new Map(byStrength.map((it) => [keyOfName(it), it])).values()].sort(
     (a, b) =>
-      Number(b.isView ?? false) - Number(a.isView ?? false) ||
+      Number(b.isOurs ?? false) - Number(a.isOurs ?? false) ||
       compareText(keyOfName(a), keyOfName(b)),
   );
 }
+
+/** Locks that are taken together. `timeout` is SQL for the milliseconds to wait for each. */
+export interface LockRound {
+  readonly locks: readonly Lock[];
+  readonly timeout: string;
+}
+
+const pastDeadlockTimeout =
+  "(SELECT setting::integer * 3 / 2 FROM pg_settings WHERE name = 'deadlock_timeout')";
 
 /**
  * Milliseconds to wait for each lock. Together they stay under Postgres's one second before it looks
@@ -57,29 +77,45 @@ export function waitForEach(count: number): number {
   return Math.max(Math.floor(800 / Math.max(count, 1)), 50);
 }
 
-/** PL/pgSQL. LOCK on a view would take its tables too, so an ALTER that changes nothing stands in. */
+/**
+ * Autovacuum yields only to a statement that has waited for `deadlock_timeout`. So the first round
+ * waits that long, in a mode that no query queues behind, and the second is brief.
+ */
+export function planLocks(wanted: readonly Lock[], held: readonly Lock[] = []): LockRound[] {
+  const heldKeys = new Set(held.map(keyOfName));
+  const againstVacuum = wanted
+    .filter((it) => !(it.isOurs && stopsWriters(it)) && !heldKeys.has(keyOfName(it)))
+    .map((it): Lock => ({ ...it, mode: vacuumMode }));
+  const againstQueries = sortLocks(wanted.filter(stopsWriters));
+  return [
+    { locks: sortLocks(againstVacuum), timeout: pastDeadlockTimeout },
+    { locks: againstQueries, timeout: String(waitForEach(againstQueries.length)) },
+  ].filter(({ locks }) => locks.length > 0);
+}
+
+/**
+ * PL/pgSQL. LOCK would take a view's tables too, refuse a materialized view, and leave out a TOAST
+ * table. So for ours, an ALTER that changes nothing stands in.
+ */
 export function lockCommand(lock: Lock): string {
-  if (lock.isView)
-    return `ALTER TABLE IF EXISTS ${qualified(lock)} SET SCHEMA ${identifier(lock.schema)};`;
+  if (lock.isOurs) {
+    const change = stopsReaders(lock) ? `SET SCHEMA ${identifier(lock.schema)}` : 'RESET (nothing)';
+    return `ALTER TABLE IF EXISTS ${qualified(lock)} ${change};`;
+  }
   const command = `LOCK ${qualified(lock)} IN ${lock.mode} MODE;`;
   return lock.mayBeMissing
     ? `IF to_regclass(${regclassLiteral(lock)}) IS NOT NULL THEN ${command} END IF;`
     : command;
 }
 
-/** A query for the sessions that have held one of these relations for a while, as text. */
-export function blockersOf(locks: readonly Lock[]): string {
-  const relations = locks.map((it) => `to_regclass(${regclassLiteral(it)})`).join(', ');
-  return `SELECT string_agg(DISTINCT format('pid %s (%s)', pid, left(query, 200)), ', ') FROM pg_locks JOIN pg_stat_activity USING (pid)
-    WHERE granted AND pid <> pg_backend_pid() AND relation IN (${relations}) AND (xact_start < clock_timestamp() - interval '50 ms') IS NOT FALSE`;
+/** A condition on pg_locks. */
+export function isOnAny(relations: readonly QualifiedName[]): string {
+  const oids = new Set(relations.map((it) => `to_regclass(${regclassLiteral(it)})`));
+  return `relation IN (${[...oids].join(', ')})`;
 }
 
-/** Citus changes a view only in a transaction that has worked on no shards in parallel. Elsewhere it does nothing. */
-export const citusSetting = ['citus.multi_shard_modify_mode', 'sequential'] as const;
-
-/** A filter's dates must mean the same whoever creates the view. */
-export const timeSettings = [
-  ['TimeZone', 'UTC'],
-  ['DateStyle', 'ISO, YMD'],
-  ['IntervalStyle', 'postgres'],
-] as const;
+/** A query for the sessions that have held one of these relations for a while, as text. */
+export function blockersOf(locks: readonly Lock[]): string {
+  return `SELECT string_agg(DISTINCT format('pid %s (%s)', pid, left(query, 200)), ', ') FROM pg_locks JOIN pg_stat_activity USING (pid)
+    WHERE granted AND pid <> pg_backend_pid() AND ${isOnAny(locks)} AND (xact_start < clock_timestamp() - interval '50 ms') IS NOT FALSE`;
+}

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { type SQL, sql } from 'drizzle-orm';
+import { isTransaction } from '../drizzle-internals.js';
 import { JsonAlchemyError, messageOf } from '../errors.js';
 import { type QualifiedName, regclassLiteral } from '../postgres/quote.js';
 
@@ -84,10 +85,6 @@ export async function run<TRow>(db: Database, statement: string, doing: string):
   } catch (cause) {
     throw new JsonAlchemyError(`Could not ${doing}: ${describeFailure(cause)}`, { cause });
   }
-}
-
-export function isTransaction(db: Database): boolean {
-  return 'rollback' in db;
 }
 
 /** Calls `visit` for each row until it returns false, with flat memory. Needs a transaction. */

@@ -1,8 +1,11 @@
-import { doBlock, ownSchema } from '../postgres/quote.js';
+import { doBlock, literal, ownSchema } from '../postgres/quote.js';
 import { type Routine, withNeeds } from '../postgres/routine.js';
+import { advisoryLockOn, tryAdvisoryLocks } from './advisory-locks.js';
 import { type Database, holds, reading, run } from './session.js';
 
 export const hasOwnSchema = `coalesce(has_schema_privilege('public', to_regnamespace('${ownSchema}'), 'USAGE'), false)`;
+
+export const lacksUsage = `to_regnamespace('${ownSchema}') IS NOT NULL AND NOT ${hasOwnSchema}`;
 
 // IF NOT EXISTS would demand the right to create schemas even where a DBA made this one. Whoever
 // writes to an indexed table runs our functions, hence the grants.
@@ -26,23 +29,33 @@ const doing = `install the functions of the schema "${ownSchema}"`;
 
 export async function installSchema(tx: Database): Promise<void> {
   if (await holds(tx, hasOwnSchema)) return;
+  await tryAdvisoryLocks(tx, [advisoryLockOn(ownSchema)]);
+  if (await holds(tx, hasOwnSchema)) return;
   for (const statement of createOwnSchema) await run(tx, statement, doing);
+}
+
+async function findMissing(tx: Database, routines: readonly Routine[]): Promise<Routine[]> {
+  const rows = await run<{ signature: string }>(
+    tx,
+    `SELECT signature FROM unnest(ARRAY[${routines.map((it) => literal(it.signature))}]) signature
+    WHERE to_regprocedure(signature) IS NULL`,
+    reading,
+  );
+  return routines.filter((it) => rows.some(({ signature }) => signature === it.signature));
 }
 
 /** Installs those of these routines, and of all that they call, that the database lacks. */
 export async function install(tx: Database, routines: readonly Routine[]): Promise<void> {
-  const needed = withNeeds(routines);
-  if (needed.length === 0) return;
+  if (routines.length === 0) return;
   await installSchema(tx);
-  const digits = needed.map(
-    ({ signature }) => `(to_regprocedure('${signature}') IS NULL)::integer`,
-  );
-  const [row] = await run<{ missing: string }>(
+  const missing = await findMissing(tx, withNeeds(routines));
+  if (missing.length === 0) return;
+  // A change to another table may be installing the same ones, or may just have done so.
+  await tryAdvisoryLocks(
     tx,
-    `SELECT array_to_string(ARRAY[${digits.join(', ')}], '') AS missing`,
-    reading,
+    missing.map((it) => advisoryLockOn(it.signature)),
   );
-  for (const statement of createRoutines(needed.filter((_, at) => row?.missing[at] === '1')))
+  for (const statement of createRoutines(await findMissing(tx, missing)))
     await run(tx, statement, doing);
 }
 

@@ -1,64 +1,56 @@
-// Makes a database match a set of objects, without keeping the app's queries waiting.
+// Makes a database match a set of objects, all or nothing: inspect, compare, schedule and execute.
 
-import { changeInTurn, holdingTurn } from '../database/lease.js';
-import { stopsReaders, timeSettings } from '../database/locks.js';
-import { type Database, isTransaction, oidsOf, reading, run } from '../database/session.js';
-import { install } from '../database/setup.js';
-import { changeAtomically, exchangeSettings, type TakeLocks } from '../database/transaction.js';
+import { locksOf, type Operation } from '../database/operation.js';
+import { type Database, oidsOf, reading, run } from '../database/session.js';
+import { changeAtomically, type Target, type Transaction } from '../database/transaction.js';
+import { isTransaction } from '../drizzle-internals.js';
 import { JsonAlchemyError } from '../errors.js';
-import type { DbObject } from '../objects/kinds.js';
+import { describeObject } from '../objects/kinds.js';
+import type { DbObject, Present } from '../objects/model.js';
 import { isFromCodegen } from '../objects/owners.js';
-import { successorOf } from '../objects/relations.js';
-import { displayName, doBlock, type QualifiedName } from '../postgres/quote.js';
+import { displayName, keyOfName, type QualifiedName } from '../postgres/quote.js';
 import { markOf } from '../sql/marks.js';
-import { type Changes, changesBetween, describeObject, isEmpty, type Present } from './diff.js';
-import { type ForeignStatement, guardsOf, type Statement, type Weave, weave } from './scheduler.js';
-import { analyzeStatements, barriersOf } from './script.js';
+import { type Changes, changesBetween, isEmpty } from './diff.js';
+import { execute, runStages, withLease } from './executor.js';
+import type { ForeignStatement } from './foreign.js';
+import {
+  guardsOf,
+  type Schedule,
+  type Stages,
+  schedule,
+  sortOperations,
+  splitTransactions,
+  undoBuilds,
+} from './scheduler.js';
 
 export interface Job {
   readonly wanted: readonly DbObject[];
-  /** Those that it may change. */
-  readonly tables: readonly QualifiedName[];
   /** What is there to be compared with `wanted`. It may also throw, to refuse the job. */
-  findPresent(tx: Database, isQuick: boolean): Promise<Present[]>;
+  findPresent(tx: Database): Promise<Present[]>;
+  /** The same, to check the result. It need not look for edits. */
+  findResult(tx: Database): Promise<Present[]>;
   /** Changes to tables that must be in the same transaction, with all of ours that they may meet. */
   readonly foreign?: {
     readonly statements: readonly ForeignStatement[];
     readonly installed: readonly Present[];
   };
-  /** The last step of the transaction that completes the job. */
-  finish?(tx: Database): Promise<void>;
-  readonly lockTimeout?: number;
-}
-
-async function runAll(tx: Database, statements: readonly Statement[]): Promise<void> {
-  for (const { sql, doing, readsTimes } of statements) {
-    const before = readsTimes ? await exchangeSettings(tx, timeSettings) : undefined;
-    await run(tx, sql, doing);
-    if (before) await exchangeSettings(tx, before);
-  }
-}
-
-export async function runGuards(tx: Database, objects: readonly DbObject[]): Promise<void> {
-  await install(
-    tx,
-    objects.flatMap(({ guards }) => guards.map((it) => it.routine)),
-  );
-  await runAll(tx, guardsOf(objects));
+  /** What ends the transaction that completes the job. */
+  finish?(tx: Database): Promise<Operation[]>;
 }
 
 /** Else IF NOT EXISTS and OR REPLACE would make someone else's object ours. */
 export async function assertNamesFree(tx: Database, { put, formers }: Changes): Promise<void> {
-  const added = put.filter((it) => formers.get(it)?.name !== it.name);
+  const freed = new Set([...formers.values()].map(keyOfName));
+  const added = put.filter((it) => !freed.has(keyOfName(it)));
   if (added.length === 0) return;
-  const query = `SELECT relname AS name, pg_describe_object(tableoid, oid, 0) AS holder, (${markOf('c')})[2] AS owner FROM pg_class c WHERE oid IN (${oidsOf(added)})`;
-  const [taken] = await run<{ name: string; holder: string; owner: string | null }>(
+  const [taken] = await run<QualifiedName & { holder: string; owner: string | null }>(
     tx,
-    query,
+    `SELECT nspname AS schema, relname AS name, pg_describe_object(c.tableoid, c.oid, 0) AS holder, (${markOf('c')})[2] AS owner
+    FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace WHERE c.oid IN (${oidsOf(added)})`,
     reading,
   );
   if (!taken) return;
-  const object = added.find(({ name }) => name === taken.name) as DbObject;
+  const object = added.find((it) => keyOfName(it) === keyOfName(taken)) as DbObject;
   const origin = !taken.owner
     ? 'drizzle-jsonalchemy did not create'
     : isFromCodegen(taken.owner)
@@ -69,146 +61,65 @@ export async function assertNamesFree(tx: Database, { put, formers }: Changes): 
   );
 }
 
-interface Work extends Weave {
+interface Work {
   readonly changes: Changes;
+  readonly scheduled: Schedule;
+  /** The transaction that is still to run. */
+  readonly rest?: Stages;
 }
 
-async function prepare(tx: Database, job: Job): Promise<Work> {
-  const changes = changesBetween(await job.findPresent(tx, false), job.wanted);
-  await assertNamesFree(tx, changes);
-  return { changes, ...weave(changes, job.foreign?.statements, job.foreign?.installed) };
+async function assertDone(tx: Database, job: Job): Promise<void> {
+  const left = changesBetween(await job.findResult(tx), job.wanted);
+  if (isEmpty(left)) return;
+  const names = [...left.put, ...left.drop].map(describeObject).join(', ');
+  throw new JsonAlchemyError(`These still differ from the source after the change: ${names}.`);
 }
 
-/** Runs `statements`, which are the last of the work, and checks that the database then matches. */
 async function complete(
-  tx: Database,
+  transaction: Transaction,
   job: Job,
-  work: Work,
-  statements: readonly Statement[],
+  changes: Changes,
+  stages: Stages,
 ): Promise<void> {
-  const query = barriersOf(work.changes, work.steps);
-  const [row] = query
-    ? await run<{ commands: string | null }>(tx, `SELECT (${query}) AS commands`, reading)
-    : [];
-  await runAll(tx, statements);
-  if (row?.commands) await run(tx, doBlock(`BEGIN ${row.commands}; END`), 'keep security_barrier');
-  const kept = job.wanted.filter((it) => !work.changes.put.includes(it));
-  await runGuards(tx, kept);
-  const left = isEmpty(work.changes)
-    ? work.changes
-    : changesBetween(await job.findPresent(tx, true), job.wanted);
-  if (!isEmpty(left)) {
-    const names = [...left.put, ...left.drop].map(describeObject).join(', ');
-    throw new JsonAlchemyError(`These still differ from the source after the change: ${names}.`);
-  }
-  await job.finish?.(tx);
+  const put = new Set(changes.put);
+  const guards = job.wanted.filter((it) => !put.has(it)).flatMap(guardsOf);
+  await runStages(transaction, [...stages, sortOperations(guards)]);
+  if (!isEmpty(changes)) await assertDone(transaction.tx, job);
+  if (job.finish) await runStages(transaction, [await job.finish(transaction.tx)]);
 }
 
-/**
- * One transaction cannot both build for long and stop readers. If it locked them out first they would
- * wait for the build. If it did so after, it would deadlock with a reader that has since tried to write.
- */
-function needsTwoTransactions({ earlyBuilds, locks }: Work): boolean {
-  const buildLocks = earlyBuilds.flatMap((it) => it.locks ?? []);
-  return earlyBuilds.length > 0 && locks.some(stopsReaders) && !buildLocks.some(stopsReaders);
-}
-
-async function applyAtOnce(tx: Database, lock: TakeLocks, job: Job, work: Work): Promise<void> {
-  await install(tx, work.routines);
-  await runAll(tx, work.unlocked);
-  await lock(work.locks);
-  await complete(tx, job, work, work.locked);
-}
-
-/**
- * Takes away what was built for a change that then failed. If this fails too, what is left serves no
- * view, and the next change drops it or puts it to use.
- */
-export async function discardBuilt(
-  db: Database,
-  built: readonly DbObject[],
-  lockTimeout = 1000,
-): Promise<void> {
-  const undo = weave({
-    put: [],
-    formers: new Map(),
-    drop: built.map((it) => ({ ...it, recorded: it, table: it.plan.table })),
-  });
-  await changeAtomically(
-    db,
-    async (tx, lock) => {
-      await install(tx, undo.routines);
-      await lock(undo.locks);
-      await runAll(tx, undo.locked);
-    },
-    lockTimeout,
-  ).catch(() => {});
-}
-
-function builtBy({ changes: { formers }, steps }: Work): DbObject[] {
-  return steps.flatMap(({ phase, object }) => {
-    const made = object as DbObject;
-    if (phase === 'copy' && formers.has(made)) return { ...made, ...successorOf(made) };
-    return (phase === 'copy' || phase === 'build') && !formers.has(made) ? made : [];
+/** Runs the job's first transaction. Returns undefined, with nothing built, if it needs two and has no lease. */
+async function begin(target: Target, job: Job): Promise<Work | undefined> {
+  return changeAtomically(target, async (transaction) => {
+    const changes = changesBetween(await job.findPresent(transaction.tx), job.wanted);
+    await assertNamesFree(transaction.tx, changes);
+    const scheduled = schedule(changes, job.foreign?.statements, job.foreign?.installed);
+    const [first, rest] = splitTransactions(scheduled, !isTransaction(target.db));
+    if (rest && !target.hasLease) {
+      // Waits here for whoever would hold up the second, while there is nothing to undo.
+      await transaction.lock(locksOf([...first, ...rest].flat()));
+      return undefined;
+    }
+    await (rest ? runStages(transaction, first) : complete(transaction, job, changes, first));
+    return { changes, scheduled, rest };
   });
 }
 
-async function applyInTwo(db: Database, job: Job): Promise<Changes> {
-  const work = await changeAtomically(
-    db,
-    async (tx, lock) => {
-      const found = await prepare(tx, job);
-      await install(tx, found.routines);
-      await runAll(tx, found.unlocked);
-      await lock(found.earlyBuilds.flatMap((it) => it.locks ?? []));
-      await runAll(tx, found.locked.slice(0, countOf(found)));
-      return found;
-    },
-    job.lockTimeout,
-  );
+/** If this fails too, what is left serves no view, and the next change drops it or puts it to use. */
+export async function discard(target: Target, undo: readonly Operation[]): Promise<void> {
+  await execute({ ...target, lockTimeout: target.lockTimeout ?? 1000 }, undo).catch(() => {});
+}
+
+export async function apply(target: Target, job: Job): Promise<Changes> {
+  const work = await begin(target, job);
+  if (!work) return withLease(target, (leased) => apply(leased, job));
+  const { changes, scheduled, rest } = work;
   try {
-    await changeAtomically(
-      db,
-      async (tx, lock) => {
-        await lock([
-          ...work.steps.flatMap((it) => (work.earlyBuilds.includes(it) ? [] : (it.locks ?? []))),
-          ...work.locks.filter(stopsReaders),
-        ]);
-        await complete(tx, job, work, work.locked.slice(countOf(work)));
-      },
-      job.lockTimeout,
-    );
+    if (rest) await changeAtomically(target, (it) => complete(it, job, changes, rest));
   } catch (error) {
-    await discardBuilt(db, builtBy(work), job.lockTimeout);
+    await discard(target, undoBuilds(changes, scheduled));
     throw error;
   }
-  return work.changes;
-}
-
-function countOf({ earlyBuilds }: Work): number {
-  return earlyBuilds.flatMap((it) => it.statements).length;
-}
-
-/** All or nothing. `isInTurn` says that the caller holds the turn for the job's tables already. */
-export async function apply(db: Database, job: Job, isInTurn = false): Promise<Changes> {
-  const attempt = async (tx: Database, lock: TakeLocks): Promise<Work | undefined> => {
-    const work = await prepare(tx, job);
-    if (isTransaction(db) || !needsTwoTransactions(work)) {
-      await applyAtOnce(tx, lock, job, work);
-      return work;
-    }
-    // Only to wait here, with nothing built yet, for whoever would hold up the second.
-    await lock(work.locks);
-    return undefined;
-  };
-  const done = await (isInTurn
-    ? changeAtomically(db, attempt, job.lockTimeout)
-    : changeInTurn(db, job.tables, attempt, job.lockTimeout));
-  if (!done)
-    return isInTurn ? applyInTwo(db, job) : holdingTurn(db, job.tables, () => applyInTwo(db, job));
-  // What had to wait for a change to its table is analyzed now that the table's lock is gone.
-  const analyzed = new Set(done.unlocked.map(({ sql }) => sql));
-  for (const sql of analyzeStatements(done.steps))
-    if (!analyzed.has(sql)) await run(db, sql, 'analyze the table');
-  return done.changes;
+  await execute(target, scheduled.afterCommit);
+  return changes;
 }

@@ -1,21 +1,26 @@
 // Mends the hash indexes that values have come to repeat in since they were built.
 
-import { holdingTurn } from '../database/lease.js';
+import { type Operation, operationsOf } from '../database/operation.js';
 import { type Database, reading, run } from '../database/session.js';
-import { changeAtomically } from '../database/transaction.js';
-import { columnIndexesOf } from '../objects/kinds.js';
+import { isLive, liveTables } from '../live/recipe.js';
+import { buildConcurrently, findCommonValues } from '../objects/concurrent-index.js';
 import type { StoredView } from '../objects/records.js';
-import { identifier, literal, qualified, regclassLiteral } from '../postgres/quote.js';
-import type { ColumnIndex } from '../sql/indexes.js';
+import { renameStatement } from '../objects/relations.js';
+import { literal, type QualifiedName, qualified, regclassLiteral } from '../postgres/quote.js';
+import { type ColumnIndex, copyIndexes, scratchName, tableIndexes } from '../sql/indexes.js';
 import { partOwner } from '../sql/marks.js';
 import { companionOf, type Sampling, samplingOf } from '../sql/repeats.js';
-import {
-  assertNotPartitioned,
-  buildBeside,
-  findCommonValues,
-  scratchName,
-  sweepScratch,
-} from './prebuild.js';
+import { withLease } from './executor.js';
+import { runBuilds } from './prebuild.js';
+
+/** A view's indexes, wherever its storage puts them. */
+export function columnIndexesOf({ plan, owner }: StoredView): ColumnIndex[] {
+  const copies = isLive(plan) ? liveTables(plan, owner) : plan.relations;
+  const onCopies = plan.relations.flatMap((relation, at) =>
+    relation.storage === 'view' ? [] : copyIndexes(relation, copies[at] as QualifiedName),
+  );
+  return [...tableIndexes(plan, owner), ...onCopies];
+}
 
 export interface SlowIndex extends ColumnIndex {
   readonly sampling: Sampling;
@@ -27,12 +32,10 @@ export interface SlowIndex extends ColumnIndex {
 /** With more common values than this, a list that was full would be full again. */
 const shortList = 50;
 
-export async function findSlowIndexes(
-  db: Database,
-  { plan, owner }: StoredView,
-): Promise<SlowIndex[]> {
+export async function findSlowIndexes(db: Database, view: StoredView): Promise<SlowIndex[]> {
+  const { plan } = view;
   const found: SlowIndex[] = [];
-  for (const made of columnIndexesOf(plan, owner)) {
+  for (const made of columnIndexesOf(view)) {
     const { table, name, expression } = made.index;
     const sampling = samplingOf(plan, made);
     if (!sampling) continue;
@@ -47,9 +50,9 @@ export async function findSlowIndexes(
     if (!built?.comment) continue;
     const query = (rows: string): string =>
       `SELECT ${expression} FROM ${rows} WHERE ${built.predicate ?? true}`;
-    const common = await findCommonValues(db, { table, query });
+    const common = await findCommonValues(db, { table, query }, plan);
     if (common.length === 0) continue;
-    const wouldLeaveOut = await findCommonValues(db, sampling);
+    const wouldLeaveOut = await findCommonValues(db, sampling, plan);
     const isWorthIt = !built.isSplit || wouldLeaveOut.length < shortList;
     if (isWorthIt && common.some((it) => wouldLeaveOut.includes(it)))
       found.push({ ...made, sampling, common, comment: built.comment });
@@ -58,32 +61,21 @@ export async function findSlowIndexes(
 }
 
 /** Neither reads nor writes wait: the new index is built, and the old one dropped, concurrently. */
-export async function rebuildIndex(
-  db: Database,
-  { plan, owner }: StoredView,
-  slow: SlowIndex,
-): Promise<void> {
+export async function rebuildIndex(db: Database, view: StoredView, slow: SlowIndex): Promise<void> {
+  const { plan, owner } = view;
   const { index, sampling, comment, relation } = slow;
   const own = { ...index.table, name: index.name };
   const doing = `rebuild the index "${index.name}" of the view "${plan.name}"`;
-  await assertNotPartitioned(db, index.table);
-  await holdingTurn(db, [plan.table], async () => {
-    try {
-      await sweepScratch(db, owner, 'CONCURRENTLY');
-      const companionOwner = relation.storage === 'live' ? partOwner : owner;
-      const statements = [
-        ...[own, companionOf(own)].map(
-          (it) =>
-            `ALTER INDEX IF EXISTS ${qualified(it)} RENAME TO ${identifier(scratchName(owner, it.name, 'former'))}`,
-        ),
-        ...(await buildBeside(db, { index, sampling, owner }, doing, companionOwner)),
-        `COMMENT ON INDEX ${qualified(own)} IS ${literal(comment)}`,
-      ];
-      await changeAtomically(db, async (tx) => {
-        for (const statement of statements) await run(tx, statement, doing);
-      });
-    } finally {
-      await sweepScratch(db, owner, 'CONCURRENTLY');
-    }
-  });
+  const swap = { doing, phase: 'swap' } as const;
+  const retire = (it: QualifiedName): string =>
+    renameStatement('INDEX IF EXISTS', it, scratchName(owner, it.name, 'former'));
+  const companionOwner = relation.storage === 'live' ? partOwner : owner;
+  const planBuild = async (): Promise<Operation[]> => [
+    ...operationsOf(swap, retire(own), retire(companionOf(own))),
+    ...(await buildConcurrently(db, { plan, owner, index, sampling }, doing, companionOwner)),
+    ...operationsOf(swap, `COMMENT ON INDEX ${qualified(own)} IS ${literal(comment)}`),
+  ];
+  await withLease({ db, relations: [plan.table] }, (leased) =>
+    runBuilds(leased, owner, [planBuild]),
+  );
 }

@@ -1,43 +1,116 @@
-// The job of making one run-time view match a record: a new one, or the one that it has.
+// Makes one view match a record: a new one at run time, or the one that the database has for it.
 
-import type { Database } from '../database/session.js';
-import { hasRoutine, install, mayCreate } from '../database/setup.js';
+import { type Database, inTransaction, run } from '../database/session.js';
+import { install, installSchema, mayCreate } from '../database/setup.js';
+import type { Target } from '../database/transaction.js';
+import { JsonAlchemyError } from '../errors.js';
+import { upgradeTriggers } from '../legacy/triggers.js';
+import { findLiveFault, missingLiveTable } from '../live/faults.js';
 import { isLive } from '../live/recipe.js';
-import { dropLive } from '../live/routines/build.js';
-import { sweepUnfinished } from '../live/upkeep.js';
+import { dropLive, hasOtherOwner } from '../live/routines/build.js';
 import { inspect } from '../objects/inspect.js';
-import { isView, objectsOf } from '../objects/kinds.js';
-import { runtimeOwner } from '../objects/owners.js';
-import { keepRecord } from '../objects/records.js';
+import { objectsOf } from '../objects/kinds.js';
+import { liveTableKind, repairLiveTable } from '../objects/live-table.js';
+import { findView } from '../objects/lookup.js';
+import { isFromCodegen } from '../objects/owners.js';
+import { keepRecord, nameOfView, type StoredView } from '../objects/records.js';
 import { bringBack, setAside } from '../objects/routines/set-aside.js';
-import type { ViewRecord } from '../plan/record.js';
-import type { Job } from './apply.js';
-import { sweepScratch } from './prebuild.js';
+import { writeRecord } from '../plan/record.js';
+import { displayName, qualified } from '../postgres/quote.js';
+import { apply, type Job } from './apply.js';
+import { changesBetween, isEmpty } from './diff.js';
+import { execute } from './executor.js';
+import { planSweep } from './prebuild.js';
 
-/** `isNew` spares the search for all else that the view's owner has. */
-export function runtimeJob(
-  record: ViewRecord,
-  isNew: (tx: Database) => Promise<boolean> = async () => false,
-): Job {
-  const { plan } = record;
-  const owner = runtimeOwner(plan.name);
-  const wanted = objectsOf([record], owner);
+export function changedMeanwhile(name: string): JsonAlchemyError {
+  return new JsonAlchemyError(`The view "${name}" was changed meanwhile. Try again.`);
+}
+
+export function targetOf(db: Database, view: StoredView): Target {
+  return { db, relations: [view.plan.table, nameOfView(view)] };
+}
+
+/** `check` may refuse the job. It returns whether the view is new, which spares a search for all that its owner has. */
+export function jobFor(view: StoredView, check: (tx: Database) => Promise<boolean>): Job {
+  const { plan, owner } = view;
+  const wanted = objectsOf([view], owner);
+  const isOwnOwner = !isFromCodegen(owner);
   let among: typeof wanted | undefined;
   return {
     wanted,
-    tables: [plan.table],
-    async findPresent(tx, isQuick) {
-      if (!isQuick) among = (await isNew(tx)) ? wanted : undefined;
-      return inspect(tx, { owner, among, isQuick });
-    },
-    async finish(tx) {
-      await sweepScratch(tx, owner);
-      await sweepUnfinished(tx, owner);
+    async findPresent(tx) {
+      among = (await check(tx)) || !isOwnOwner ? wanted : undefined;
+      await installSchema(tx);
       // A migration that changes a column finds run-time views through these.
-      if (!(await hasRoutine(tx, 'suspend_column_v1')) || (await mayCreate(tx))) {
+      if (isOwnOwner && (await mayCreate(tx)))
         await install(tx, [setAside, bringBack, ...(isLive(plan) ? [dropLive] : [])]);
-      }
-      await keepRecord(tx, owner, wanted.find(isView)?.note);
+      return inspect(tx, { owner, among });
     },
+    findResult: (tx) => inspect(tx, { owner, among, isQuick: true }),
+    finish: async (tx) =>
+      isOwnOwner
+        ? [...(await planSweep(tx, owner, false)), ...(await keepRecord(tx, owner, view))]
+        : [],
   };
+}
+
+/**
+ * Makes a run-time view match its record, in today's format. A view from a config is left to its
+ * source, unless it reads a table that another has replaced. Returns whether anything was done.
+ */
+export async function restoreStored(db: Database, view: StoredView): Promise<boolean> {
+  const { plan, owner } = view;
+  // It may have been replaced or dropped while this waited.
+  const job = jobFor(view, async (tx) => {
+    const now = await findView(tx, nameOfView(view));
+    if (now && writeRecord(now) === writeRecord(view)) return false;
+    throw changedMeanwhile(plan.name);
+  });
+  const isNeeded = isFromCodegen(owner)
+    ? (await inspect(db, { owner, among: job.wanted, isQuick: true })).some(
+        (it) => it.isOnFormerTable,
+      )
+    : !isEmpty(changesBetween(await inspect(db, { owner }), job.wanted));
+  if (!isNeeded) return false;
+  if (isLive(plan)) await execute({ db }, await upgradeTriggers(db));
+  await apply(targetOf(db, view), job);
+  return true;
+}
+
+async function repairLive(db: Database, view: StoredView, after?: string): Promise<string[]> {
+  const { plan, owner } = view;
+  const fault = await findLiveFault(db, plan, owner);
+  if (fault === undefined || fault === after) return [];
+  if (fault === missingLiveTable) {
+    throw new JsonAlchemyError(
+      `Could not refresh "${plan.name}": ${fault}. Run \`jsonalchemy status\` for the fix.`,
+    );
+  }
+  const repair = liveTableKind.objectsOf(view, owner).map((it) => repairLiveTable(it, fault));
+  await execute(targetOf(db, view), repair);
+  // That fault hides any other.
+  if (fault === hasOtherOwner) await repairLive(db, view, fault);
+  return [`repaired the live tables (${fault})`];
+}
+
+async function refreshCopies(db: Database, { plan }: StoredView): Promise<string[]> {
+  const copies = plan.relations.filter(({ storage }) => storage === 'materialized');
+  await inTransaction(db, async (tx) => {
+    for (const copy of copies) {
+      const refresh = `REFRESH MATERIALIZED VIEW CONCURRENTLY ${qualified(copy)}`;
+      await run(tx, refresh, `refresh ${displayName(copy)}`);
+    }
+  });
+  return copies.map((copy) => `refreshed ${displayName(copy)}`);
+}
+
+/** Returns what it did, a line for each thing. */
+export async function refreshStored(db: Database, view: StoredView): Promise<string[]> {
+  const restored = view.isDropped
+    ? 'restored the view, without its grants'
+    : 'restored what differed from its record';
+  return [
+    ...((await restoreStored(db, view)) ? [restored] : []),
+    ...(await (isLive(view.plan) ? repairLive : refreshCopies)(db, view)),
+  ];
 }

@@ -1,7 +1,9 @@
+import { isLegacyTable } from '../legacy/tables.js';
+import { kinds } from '../objects/kinds.js';
 import { doBlock, ownSchema } from '../postgres/quote.js';
 import { scratchPrefix } from '../sql/indexes.js';
 import { dependantsOf, kindOf, markOf, refuseDependants } from '../sql/marks.js';
-import { isOurStatistics } from '../sql/statistics.js';
+import { uninstallHeading } from './manifest.js';
 
 /**
  * Removes all that any release installed, for every app and tenant. It calls none of our routines and
@@ -13,16 +15,14 @@ export const uninstallStatement = doBlock(`DECLARE
   item record;
   dependants text;
 BEGIN
+${uninstallHeading}
   SET LOCAL lock_timeout = '800ms';
   FOR command IN
-    SELECT format('DROP TRIGGER %I ON %s', tgname, tgrelid::regclass) FROM pg_trigger JOIN pg_proc p ON p.oid = tgfoid
-    WHERE pronamespace = own AND proname ~ '^fire_[0-9a-f]{12}$' AND tgparentid = 0
-    UNION ALL SELECT format('DROP STATISTICS %s.%I', stxnamespace::regnamespace, stxname) FROM pg_statistic_ext s
-    WHERE ${isOurStatistics}
+    ${kinds.flatMap(({ uninstall = [] }) => uninstall).join('\n    UNION ALL ')}
   LOOP EXECUTE command; END LOOP;
   FOR item IN SELECT c.oid::regclass AS made, ${kindOf('c')} AS kind FROM pg_class c
     WHERE ${markOf('c')} IS NOT NULL
-      OR relname ~ '^${scratchPrefix}[0-9a-f]{12}_[0-9a-f]{12}$' OR (relnamespace = own AND relname IN ('suspended_v1', 'turns_v1'))
+      OR relname ~ '^${scratchPrefix}[0-9a-f]{12}_[0-9a-f]{12}$' OR (relnamespace = own AND ${isLegacyTable})
     ORDER BY relkind NOT IN ('i', 'I'), relnamespace = own, relkind = 'r', relname !~ '_seen$'
   LOOP
     dependants := CASE WHEN item.kind <> 'index' THEN (${dependantsOf('item.made')}) END;

@@ -1,71 +1,61 @@
-// Mends what format 1 left in a database, and what a reset of its other schemas leaves of ours.
+// Mends what no view's record or source accounts for. Each returns what it did, a line for each thing.
 
-import { type Database, holds, inTransaction, run } from '../database/session.js';
-import { hasOwnSchema, installSchema, mayCreate } from '../database/setup.js';
+import { type Database, holds } from '../database/session.js';
+import { installSchema, lacksUsage, mayCreate } from '../database/setup.js';
 import { changeAtomically } from '../database/transaction.js';
-import { mendFormat1Feeds, sweepAbandoned } from '../live/upkeep.js';
+import { upgradeTables } from '../legacy/tables.js';
+import { upgradeTriggers } from '../legacy/triggers.js';
 import { inspect } from '../objects/inspect.js';
+import { describeObject } from '../objects/kinds.js';
+import { dropAbandoned } from '../objects/live-table.js';
+import type { Present } from '../objects/model.js';
 import { isFromCodegen } from '../objects/owners.js';
 import { findAllViews } from '../objects/records.js';
-import { doBlock, ownSchema } from '../postgres/quote.js';
-import { markPrefix } from '../sql/marks.js';
-import { isFormat1Statistics, sweepStatistics } from '../sql/statistics.js';
+import { distinctNames, keyOfName, ownSchema } from '../postgres/quote.js';
 import { apply } from './apply.js';
-import { describeObject, type Present } from './diff.js';
-import { distinctTables } from './script.js';
+import { execute } from './executor.js';
 
-const hasFormat1Tables = `EXISTS (SELECT FROM pg_class WHERE relname = 'suspended_v1' AND relnamespace = to_regnamespace('${ownSchema}'))`;
+export async function sweepAbandoned(db: Database): Promise<string[]> {
+  const operations = await dropAbandoned(db);
+  await execute({ db }, operations);
+  return operations.length > 0 ? ['dropped live tables whose table is gone'] : [];
+}
 
-/** Format 1 kept two tables of its own. They stay while its run-time views, or a failed push of its, need them. */
-export const dropFormat1Tables = doBlock(`BEGIN
-  IF pg_has_role((SELECT relowner FROM pg_class WHERE oid = to_regclass('${ownSchema}.suspended_v1')), 'USAGE')
-    AND NOT EXISTS (SELECT FROM pg_description WHERE description LIKE '${markPrefix}1 % owner=runtime-% state=%' || chr(10) || '{"format"%')
-  THEN
-    IF NOT EXISTS (SELECT FROM ${ownSchema}.suspended_v1) THEN DROP TABLE IF EXISTS ${ownSchema}.suspended_v1, ${ownSchema}.turns_v1; END IF;
-  END IF;
-END`);
-
-export const hasFormat1Statistics = `EXISTS (SELECT FROM pg_statistic_ext s WHERE ${isFormat1Statistics})`;
-export const lacksUsage = `to_regnamespace('${ownSchema}') IS NOT NULL AND NOT ${hasOwnSchema}`;
-
-/** All that needs no view to change. Returns what it did, a line for each thing. */
+/** What an older release left, and what a restore or a reset of the other schemas leaves of ours. */
 export async function mendInstallation(db: Database): Promise<string[]> {
   const done: string[] = [];
   if (await holds(db, lacksUsage)) {
-    await installSchema(db);
+    await changeAtomically({ db, relations: [] }, ({ tx }) => installSchema(tx));
     done.push(`let all roles use the schema "${ownSchema}" again`);
   }
   if (!(await mayCreate(db))) return done;
-  if ((await sweepAbandoned(db)) > 0) done.push('dropped live tables whose table is gone');
-  await mendFormat1Feeds(db);
-  if (!(await holds(db, `${hasFormat1Tables} OR ${hasFormat1Statistics}`))) return done;
-  await changeAtomically(db, async (tx) => {
-    // What a failed push of that release left suspended comes back if it can. If not, the source has it.
-    if (await holds(tx, hasFormat1Tables)) {
-      await inTransaction(tx, (it) =>
-        run(it, `CALL ${ownSchema}.resume_v1(NULL)`, 'restore a view'),
-      ).catch(() => {});
-    }
-    for (const sql of [dropFormat1Tables, sweepStatistics])
-      await run(tx, sql, 'upgrade from format 1');
-  });
+  done.push(...(await sweepAbandoned(db)));
+  await execute({ db }, await upgradeTriggers(db));
+  await execute({ db }, await upgradeTables(db));
   return done;
 }
 
 /** Drops the indexes and copies of run-time views that are gone, and have left no record. */
 export async function sweepOrphans(db: Database): Promise<string[]> {
-  const findPresent = async (tx: Database): Promise<Present[]> => {
+  const findOrphans = async (tx: Database, tables?: ReadonlySet<string>): Promise<Present[]> => {
+    const installed = await inspect(tx, { isQuick: true });
     const owners = new Set((await findAllViews(tx)).map(({ owner }) => owner));
-    return (await inspect(tx, { isQuick: true })).filter(
-      ({ owner }) => !isFromCodegen(owner) && !owners.has(owner),
+    return installed.filter(
+      ({ owner, table }) =>
+        !isFromCodegen(owner) &&
+        !owners.has(owner) &&
+        (!tables || !table || tables.has(keyOfName(table))),
     );
   };
-  const orphans = await findPresent(db);
+  const orphans = await findOrphans(db);
   if (orphans.length === 0) return [];
-  const { drop } = await apply(db, {
-    wanted: [],
-    tables: distinctTables(orphans.map(({ table }) => table)),
-    findPresent,
-  });
+  // A view that is being made on another table looks the same for a while.
+  const relations = distinctNames(orphans.map(({ table }) => table));
+  const find = (tx: Database): Promise<Present[]> =>
+    findOrphans(tx, new Set(relations.map(keyOfName)));
+  const { drop } = await apply(
+    { db, relations },
+    { wanted: [], findPresent: find, findResult: find },
+  );
   return drop.map((it) => `dropped the ${describeObject(it)}, which served no view`);
 }

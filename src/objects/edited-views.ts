@@ -1,11 +1,11 @@
 // Finds the views that were edited by hand. How Postgres prints a view changes between its versions,
 // so nothing of that is stored: each is compared with a temporary one that is made from its record.
 
-import { timeSettings } from '../database/locks.js';
 import { type Database, holds, inTransaction, reading, run } from '../database/session.js';
-import { exchangeSettings } from '../database/transaction.js';
-import type { Present } from '../migrate/diff.js';
+import { timeSettings, withSettings } from '../database/settings.js';
 import { doBlock, literal, regclassLiteral } from '../postgres/quote.js';
+import { hasSameDefinition, type Present } from './model.js';
+import { sortColumns, type ViewObject } from './views.js';
 
 /** Each view is two locks until the transaction ends. */
 const batchSize = 200;
@@ -17,12 +17,9 @@ export function mayCompareViews(db: Database): Promise<boolean> {
   );
 }
 
-function rowOf({ recorded, order = [], ...view }: Present): string {
-  if (recorded?.kind !== 'view') throw new TypeError('Only a recorded view can be compared.');
-  const { columns } = recorded.relation;
-  const query = recorded.query(
-    columns.toSorted((a, b) => order.indexOf(a.name) - order.indexOf(b.name)),
-  );
+function rowOf(view: Present): string {
+  const recorded = view.recorded as ViewObject;
+  const query = recorded.query(sortColumns(recorded, view.order));
   return `(${regclassLiteral(view)}, ${literal(query)}, ${recorded.options !== ''})`;
 }
 
@@ -32,7 +29,6 @@ async function findAmong(db: Database, views: readonly Present[]): Promise<numbe
     FOR item IN SELECT *, row_number() OVER () - 1 AS at FROM (VALUES ${views.map(rowOf).join(', ')}) v(name, query, is_invoker) LOOP
       is_same := false;
       BEGIN
-        ${timeSettings.map(([name, value]) => `SET LOCAL ${name} = '${value}';`).join(' ')}
         EXECUTE 'CREATE TEMP VIEW jsonalchemy_expected AS ' || item.query;
         is_same := pg_get_viewdef(to_regclass('pg_temp.jsonalchemy_expected')) = pg_get_viewdef(oid)
           AND item.is_invoker = coalesce((SELECT option_value::boolean FROM pg_options_to_table(reloptions) WHERE option_name = 'security_invoker'), false)
@@ -48,9 +44,9 @@ async function findAmong(db: Database, views: readonly Present[]): Promise<numbe
   END`);
   return inTransaction(db, async (tx) => {
     // Citus warns of each temporary view that it cannot give to the workers.
-    const before = await exchangeSettings(tx, [['client_min_messages', 'error']]);
-    await run(tx, compare, 'compare the views with their records');
-    await exchangeSettings(tx, before);
+    await withSettings(tx, { ...timeSettings, client_min_messages: 'error' }, () =>
+      run(tx, compare, 'compare the views with their records'),
+    );
     const [row] = await run<{ edited: string }>(
       tx,
       "SELECT current_setting('jsonalchemy.edited') AS edited",
@@ -60,20 +56,18 @@ async function findAmong(db: Database, views: readonly Present[]): Promise<numbe
   });
 }
 
-/** On a replica, or without the right to make temporary objects, it finds none. */
-export async function findEdited(db: Database, present: readonly Present[]): Promise<Set<Present>> {
+/** On a replica, or without the right to make temporary objects, it finds only those with no record. */
+export async function findEditedViews(
+  db: Database,
+  present: readonly Present[],
+): Promise<Present[]> {
   // One whose hash differs from its record's is about to be replaced in any case.
-  const views = present.filter(
-    ({ kind, hash, recorded }) =>
-      kind === 'view' &&
-      recorded?.kind === 'view' &&
-      hash.split('-')[0] === recorded.hash.split('-')[0],
-  );
-  const edited = new Set<Present>();
+  const views = present.filter((it) => it.recorded && hasSameDefinition(it.recorded, it));
+  const edited = present.filter((it) => !it.recorded);
   if (views.length === 0 || !(await mayCompareViews(db))) return edited;
   for (let start = 0; start < views.length; start += batchSize) {
     const batch = views.slice(start, start + batchSize);
-    for (const at of await findAmong(db, batch)) edited.add(batch[at] as Present);
+    for (const at of await findAmong(db, batch)) edited.push(batch[at] as Present);
   }
   return edited;
 }

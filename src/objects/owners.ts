@@ -13,6 +13,7 @@ export function isFromCodegen(owner: string): boolean {
   return owner.startsWith(defaultOwner);
 }
 
-export function runtimeOwner(viewName: string): string {
-  return `runtime-${hashOf(viewName, 24)}`;
+/** With no `schema`, the plain form, which only one view of that name can have. */
+export function runtimeOwner(viewName: string, schema?: string): string {
+  return `runtime-${hashOf(viewName, 24)}${schema === undefined ? '' : `-${hashOf(schema)}`}`;
 }

@@ -1,12 +1,13 @@
 // The records of the views in a database. A run-time view has no source to be made from again, so a
 // second copy of its record outlives it.
 
+import { type Operation, operationsOf } from '../database/operation.js';
 import { type Database, reading, run } from '../database/session.js';
 import { createMarker, mayCreate } from '../database/setup.js';
 import { JsonAlchemyError } from '../errors.js';
 import { readRecord } from '../legacy/record.js';
 import { fitName } from '../plan/names.js';
-import type { ViewRecord } from '../plan/record.js';
+import { type ViewRecord, writeRecord } from '../plan/record.js';
 import { displayName, literal, ownSchema, type QualifiedName } from '../postgres/quote.js';
 import { currentFormat, markOf, noteOf } from '../sql/marks.js';
 import { isStorable } from '../text.js';
@@ -18,14 +19,21 @@ export interface StoredView extends ViewRecord {
   readonly isDropped?: boolean;
 }
 
-export function assertKnownFormat(object: QualifiedName, format: string): void {
-  if (Number(format) <= currentFormat) return;
+/** A view's name, `'schema.name'`, or an object that has the two, such as the view's handle. */
+export type ViewName = string | { readonly schema: string; readonly name: string };
+
+export function nameOfView({ plan }: ViewRecord): QualifiedName {
+  return { schema: plan.table.schema, name: plan.name };
+}
+
+export function assertKnownFormat(object: QualifiedName, format: number): void {
+  if (format <= currentFormat) return;
   throw new JsonAlchemyError(
     `${displayName(object)} was made by a newer drizzle-jsonalchemy. Upgrade this one.`,
   );
 }
 
-/** The views in a database, by name: all of them, or the one that is `named`. */
+/** The views in a database, by name: all of them, or those that are `named` so in any schema. */
 export async function findViews(db: Database, named?: string): Promise<StoredView[]> {
   if (named !== undefined && !isStorable(named)) return [];
   const rows = await run<QualifiedName & { format: string; owner: string; note: string }>(
@@ -34,75 +42,68 @@ export async function findViews(db: Database, named?: string): Promise<StoredVie
     FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace, ${markOf('c')} mark, ${noteOf('c.oid')} note
     WHERE relkind IN ('v', 'm') AND mark IS NOT NULL AND note IS NOT NULL
       ${named === undefined ? '' : `AND relname = ${literal(fitName(named))}`}
-    ORDER BY relname`,
+    ORDER BY relname, nspname`,
     reading,
   );
   return rows.map((row) => {
-    assertKnownFormat(row, row.format);
+    assertKnownFormat(row, Number(row.format));
     return { ...readRecord(row.note, row.name), owner: row.owner };
   });
 }
 
 function markerOf(owner: string): string {
-  return owner.replace('runtime-', 'record_');
+  return owner.replace('runtime', 'record').replaceAll('-', '_');
 }
 
-/** The run-time views that were dropped by something other than `dropJsonView`, given those that are there. */
-export async function findDropped(
-  db: Database,
-  present: readonly StoredView[],
-  named?: string,
-): Promise<StoredView[]> {
+/** As `findViews`, and the run-time views that something other than `dropJsonView` dropped. */
+export async function findAllViews(db: Database, named?: string): Promise<StoredView[]> {
+  const present = await findViews(db, named);
   const markers = new Set(present.map(({ owner }) => markerOf(owner)));
-  const which =
-    named === undefined
-      ? "BETWEEN 'record_0' AND 'record_g'"
-      : `= '${markerOf(runtimeOwner(named))}'`;
+  const prefix = named === undefined ? 'record_' : markerOf(runtimeOwner(named));
   const rows = await run<{ name: string; note: string }>(
     db,
     `SELECT proname AS name, note FROM pg_proc, obj_description(oid, 'pg_proc') note
-    WHERE pronamespace = to_regnamespace('${ownSchema}') AND proname ${which} AND note IS NOT NULL`,
+    WHERE pronamespace = to_regnamespace('${ownSchema}') AND proname BETWEEN '${prefix}' AND '${prefix}g' AND note IS NOT NULL`,
     reading,
   );
-  return rows
+  const dropped = rows
     .filter(({ name }) => !markers.has(name))
-    .map(({ name, note }) => readRecord(note, name))
-    .map((record) => ({ ...record, owner: runtimeOwner(record.plan.name), isDropped: true }));
+    .map(({ name: marker, note }): StoredView => {
+      const record = readRecord(note, marker);
+      const { schema, name } = nameOfView(record);
+      const isPlain = marker === markerOf(runtimeOwner(name));
+      return {
+        ...record,
+        owner: runtimeOwner(name, isPlain ? undefined : schema),
+        isDropped: true,
+      };
+    });
+  return [...present, ...dropped];
 }
 
-/** As `findViews`, and those that can be restored. */
-export async function findAllViews(db: Database, named?: string): Promise<StoredView[]> {
-  const present = await findViews(db, named);
-  return [...present, ...(await findDropped(db, present, named))];
+/** A view keeps its owner, which is part of its indexes' names. `namesakes` are from `findAllViews`. */
+export function chooseOwner(
+  { schema, name }: QualifiedName,
+  namesakes: readonly StoredView[],
+): string {
+  const own = namesakes.find(({ plan }) => plan.table.schema === schema);
+  const isPlainFree = !namesakes.some(({ owner }) => owner === runtimeOwner(name));
+  return own?.owner ?? runtimeOwner(name, schema === 'public' && isPlainFree ? undefined : schema);
 }
 
-/** Keeps the copy of a run-time view's record, or with no `note` drops it. */
+/** Keeps the copy of a run-time view's record, or with no `record` drops it. */
 export async function keepRecord(
-  tx: Database,
+  db: Database,
   owner: string,
-  note: string | undefined,
-): Promise<void> {
-  if (!(await mayCreate(tx))) return;
+  record?: ViewRecord,
+): Promise<Operation[]> {
+  if (!(await mayCreate(db))) return [];
   const marker = `${ownSchema}.${markerOf(owner)}`;
-  const statements =
-    note === undefined
-      ? [`DROP FUNCTION IF EXISTS ${marker}`]
-      : [createMarker(markerOf(owner)), `COMMENT ON FUNCTION ${marker} IS ${literal(note)}`];
-  for (const statement of statements) await run(tx, statement, "keep the view's record");
-}
-
-export function noSuchView(name: string): JsonAlchemyError {
-  // No name is suggested: the caller may be one tenant among many.
-  return new JsonAlchemyError(
-    `There is no JSON view ${JSON.stringify(name)} in this database. Create it, or push.`,
-  );
-}
-
-export async function requireView(db: Database, name: string): Promise<StoredView> {
-  const [view] = await findAllViews(db, name);
-  if (!view) throw noSuchView(name);
-  if (!view.isDropped) return view;
-  throw new JsonAlchemyError(
-    `The view ${JSON.stringify(name)} was dropped from outside. Restore it with refreshJsonView, or \`jsonalchemy refresh\`.`,
-  );
+  const statements = record
+    ? [
+        createMarker(markerOf(owner)),
+        `COMMENT ON FUNCTION ${marker} IS ${literal(writeRecord(record))}`,
+      ]
+    : [`DROP FUNCTION IF EXISTS ${marker}`];
+  return operationsOf({ doing: "keep the view's record", phase: 'clean up' }, ...statements);
 }

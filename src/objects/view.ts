@@ -1,117 +1,146 @@
+// A plain view: on the user's table, or in front of a live table.
+
 import { lockView } from '../database/locks.js';
-import { extendedColumns, type Present } from '../migrate/diff.js';
+import { type Operation, operationsOf } from '../database/operation.js';
+import { isLive, liveQuery, liveTables } from '../live/recipe.js';
+import { requireOwnerReads } from '../live/routines/access.js';
+import type { ColumnPlan, RelationPlan, ViewPlan } from '../plan/model.js';
 import { doBlock, type QualifiedName, qualified, regclassLiteral } from '../postgres/quote.js';
-import { callOf } from '../postgres/routine.js';
-import { companionOf } from '../sql/repeats.js';
-import { buildStatements } from './index.js';
-import type { DbObject, IndexObject, ViewObject } from './kinds.js';
+import { selectStatement } from '../sql/select.js';
+import { findEditedViews } from './edited-views.js';
 import {
-  aside,
-  commentStatement,
+  type CreateContext,
+  damaged,
+  hasSameDefinition,
+  type ObjectKind,
+  type Present,
+} from './model.js';
+import {
+  callOn,
+  filterSettings,
+  findRelations,
+  markStatement,
   renameStatement,
-  type ScriptOptions,
-  type Step,
-  successorOf,
+  toCreate,
 } from './relations.js';
-import { formerPrefix, handOver } from './routines/hand-over.js';
+import {
+  defineView,
+  dropView,
+  isView,
+  mayBeUnrelated,
+  replaceView,
+  sortColumns,
+  tablesBehind,
+  type ViewObject,
+  withComment,
+} from './views.js';
 
-function createView(
+function viewOnTable(plan: ViewPlan, relation: RelationPlan, owner: string): ViewObject {
+  const query = (columns = relation.columns): string => {
+    const rows = selectStatement(plan, { ...relation, columns });
+    // A write through a simple view would run with its owner's rights, past the table's policies.
+    return plan.securityInvoker ? rows : `SELECT * FROM (\n${rows}\n) read_only`;
+  };
+  const options = plan.securityInvoker ? ' WITH (security_invoker = true)' : '';
+  return defineView(plan, relation, owner, { kind: 'view', options, query });
+}
+
+function viewsOnLiveTables(plan: ViewPlan, owner: string): ViewObject[] {
+  return liveTables(plan, owner).map((live, at) => {
+    const relation = plan.relations[at] as RelationPlan;
+    const query = (columns = relation.columns): string => liveQuery(plan, live, columns);
+    return { ...defineView(plan, relation, owner, { kind: 'view', options: '', query }), live };
+  });
+}
+
+/** The view's columns in an order that lets it replace `former` in place: as they were, then the new. */
+function extendColumns(view: ViewObject, former: Present): ColumnPlan[] | undefined {
+  const { recorded, order, hash } = former;
+  if (former.kind !== 'view' || !isView(recorded) || !order || hash === damaged) return undefined;
+  const typeIn = ({ relation }: ViewObject, name: string): string | undefined =>
+    relation.columns.find((it) => it.name === name)?.sqlType;
+  const isKept = (name: string): boolean =>
+    typeIn(view, name) !== undefined && typeIn(view, name) === typeIn(recorded, name);
+  return order.every(isKept) && !mayBeUnrelated(view, former)
+    ? sortColumns(view, order)
+    : undefined;
+}
+
+/** CREATE OR REPLACE resets a view's options, and the user may have set this one. */
+function keepingBarrier(view: QualifiedName, statement: string): string {
+  return doBlock(`DECLARE is_barrier boolean := (SELECT option_value FROM pg_class, pg_options_to_table(reloptions) WHERE oid = to_regclass(${regclassLiteral(view)}) AND option_name = 'security_barrier'); BEGIN
+${statement};
+IF is_barrier THEN ALTER VIEW ${qualified(view)} SET (security_barrier = true); END IF; END`);
+}
+
+function define(
   view: ViewObject,
-  verb: string,
-  name: QualifiedName = view,
-  query = view.query(),
-): string {
-  return `${verb} ${qualified(name)}${view.options} AS ${query}`;
-}
-
-function finishing(view: ViewObject, name: QualifiedName = view): string[] {
-  return view.finish(name).map(({ sql }) => sql);
-}
-
-/** Puts what `create` makes in the place of `former`. */
-function replacing(view: ViewObject, former: Present, create: readonly string[]): Step {
-  const old = aside(former, formerPrefix);
-  const statements = [
-    renameStatement(former, old),
-    ...create,
-    callOf(handOver, `to_regclass(${regclassLiteral(old)})`, regclassLiteral(view)),
-  ];
-  return {
+  { former, isOnNewTable, isSetAside }: CreateContext,
+): Operation[] {
+  const create = (verb: string, columns = view.relation.columns): Operation => ({
+    ...toCreate(view),
+    sql: `${verb} VIEW ${qualified(view)}${view.options} AS ${view.query(columns)}`,
     phase: 'swap',
-    object: view,
-    statements,
-    locks: [lockView(former)],
-    routines: [handOver],
-  };
-}
-
-function withEnding(step: Step, view: ViewObject, indexes: readonly IndexObject[] = []): Step {
-  return {
-    ...step,
-    statements: [
-      ...step.statements,
-      ...[view, ...indexes].map(commentStatement),
-      ...finishing(view),
-    ],
-  };
-}
-
-export function plainViewStep(
-  view: ViewObject,
-  former: Present | undefined,
-  options: ScriptOptions,
-): Step {
-  if (!former) {
-    const isNew = options.isNewTable?.(view.plan.table);
-    return withEnding(
-      {
-        phase: 'swap',
-        object: view,
-        statements: [createView(view, isNew ? 'CREATE VIEW' : 'CREATE OR REPLACE VIEW')],
-      },
-      view,
-    );
+    settings: filterSettings(view.plan),
+    columns: columns.map(({ name }) => name),
+  });
+  if (!former) return [create(isOnNewTable ? 'CREATE' : 'CREATE OR REPLACE')];
+  const extended = isSetAside ? undefined : extendColumns(view, former);
+  if (!extended) {
+    // No migration tells of a move to another table, so the next one counts on the same order.
+    const columns = former.isOnFormerTable ? sortColumns(view, former.order) : undefined;
+    return replaceView(view, former, create('CREATE', columns));
   }
-  const columns = options.maySetAside?.(view, former) ? undefined : extendedColumns(view, former);
-  if (!columns) return withEnding(replacing(view, former, [createView(view, 'CREATE VIEW')]), view);
-  const statements = [
-    ...(former.name === view.name ? [] : [renameStatement(former, view, 'VIEW IF EXISTS')]),
-    createView(view, 'CREATE OR REPLACE VIEW', view, view.query(columns)),
-  ];
-  return withEnding(
-    { phase: 'swap', object: view, statements, locks: [lockView(former)], isInPlace: true },
-    view,
+  const replace = { ...create('CREATE OR REPLACE', extended), locks: [lockView(former)] };
+  const rename = renameStatement('VIEW IF EXISTS', former, view.name);
+  return operationsOf(
+    replace,
+    ...(former.name === view.name ? [] : [rename]),
+    keepingBarrier(view, replace.sql),
   );
 }
 
-/** One that takes another's place is built beside it, so that readers wait only for the renames. */
-export function copySteps(
-  view: ViewObject,
-  former: Present | undefined,
-  indexes: readonly IndexObject[],
-): Step[] {
-  const nameOf = (object: DbObject): QualifiedName => (former ? successorOf(object) : object);
-  const create = [
-    ...(former ? [`DROP MATERIALIZED VIEW IF EXISTS ${qualified(nameOf(view))}`] : []),
-    createView(view, `CREATE MATERIALIZED VIEW${former ? '' : ' IF NOT EXISTS'}`, nameOf(view)),
-    ...indexes.flatMap((it) =>
-      buildStatements(it, { ...it.index, name: nameOf(it).name, table: nameOf(view) }),
-    ),
-    doBlock(
-      `BEGIN IF EXISTS (SELECT FROM ${qualified(nameOf(view))}) THEN ANALYZE ${qualified(nameOf(view))}; END IF; END`,
-    ),
-  ];
-  const copy: Step = { phase: 'copy', object: view, statements: create };
-  if (!former) return [withEnding(copy, view, indexes)];
-  const swap = replacing(view, former, [renameStatement(nameOf(view), view, 'MATERIALIZED VIEW')]);
-  const renames = indexes.flatMap((it) => [
-    renameStatement(nameOf(it), it, 'INDEX'),
-    ...(it.sampling
-      ? [renameStatement(companionOf(nameOf(it)), companionOf(it), 'INDEX IF EXISTS')]
-      : []),
-  ]);
-  return [
-    { ...copy, statements: [...create, ...finishing(view, nameOf(view))] },
-    withEnding({ ...swap, statements: [...swap.statements, ...renames] }, view, indexes),
-  ];
-}
+export const viewKind: ObjectKind<ViewObject> = {
+  name: 'view',
+  label: 'view',
+
+  objectsOf(record, owner) {
+    const { plan } = record;
+    const plain = plan.relations.filter(({ storage }) => storage === 'view');
+    const views = isLive(plan)
+      ? viewsOnLiveTables(plan, owner)
+      : plain.map((it) => viewOnTable(plan, it, owner));
+    return views.map((it) => withComment(it, record));
+  },
+
+  async find(db, scope) {
+    const rows = await findRelations<{ columns: string[] }>(db, scope, {
+      relkinds: 'v',
+      isSound: 'true',
+      tables: tablesBehind,
+      details:
+        'SELECT array_agg(attname ORDER BY attnum) AS columns FROM pg_attribute WHERE attrelid = c.oid',
+    });
+    return rows.map(({ note, details, ...it }) => ({
+      ...it,
+      record: note,
+      order: details?.columns,
+    }));
+  },
+
+  findEdited: findEditedViews,
+
+  create(view, context) {
+    const swap = { ...toCreate(view), phase: 'swap' } as const;
+    const mark = operationsOf(swap, markStatement(view));
+    if (hasSameDefinition(view, context.former) && !context.isSetAside) return mark;
+    const check = view.live && callOn(requireOwnerReads, view, view.live);
+    return [
+      ...define(view, context),
+      ...mark,
+      ...(check ? operationsOf({ ...swap, routines: [check.routine] }, check.sql) : []),
+    ];
+  },
+
+  drop: dropView,
+};

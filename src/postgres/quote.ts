@@ -64,3 +64,8 @@ export function displayName({ schema, name }: QualifiedName): string {
 export function keyOfName({ schema, name }: QualifiedName): string {
   return JSON.stringify([schema, name]);
 }
+
+/** One for each name, in the order in which the names first come. */
+export function distinctNames<T extends QualifiedName>(all: readonly (T | undefined)[]): T[] {
+  return [...new Map(all.flatMap((it) => (it ? [[keyOfName(it), it] as const] : []))).values()];
+}

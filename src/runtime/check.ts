@@ -1,7 +1,8 @@
 import type { ValueProblem } from '../check/scan.js';
 import type { Database } from '../database/session.js';
 import { JsonAlchemyError } from '../errors.js';
-import { requireView } from '../objects/records.js';
+import { requireView } from '../objects/lookup.js';
+import type { ViewName } from '../objects/records.js';
 import { faultsIn, positiveInteger } from '../plan/options.js';
 
 export interface CheckOptions {
@@ -20,7 +21,7 @@ const optionRules = { limit: positiveInteger };
  */
 export async function checkJsonView(
   db: Database,
-  name: string,
+  name: ViewName,
   options: CheckOptions = {},
 ): Promise<ValueProblem[]> {
   const faults = faultsIn({ ...options }, optionRules);

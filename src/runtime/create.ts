@@ -1,22 +1,33 @@
-import type { PgDialect } from 'drizzle-orm/pg-core';
 import type { JsonViewDefinition, JsonViewOptions } from '../config.js';
-import { holdingTurn, queued } from '../database/lease.js';
-import { type Database, isTransaction, oidsOf, run } from '../database/session.js';
-import { dialectFor, tableOf } from '../drizzle-internals.js';
+import { operationsOf } from '../database/operation.js';
+import { type Database, oidsOf, reading, run } from '../database/session.js';
+import { changeAtomically, type Target } from '../database/transaction.js';
+import { dialectOf, isTransaction, tableOf } from '../drizzle-internals.js';
 import { JsonAlchemyError } from '../errors.js';
+import { upgradeTriggers } from '../legacy/triggers.js';
+import { assertNotOnCitus } from '../live/faults.js';
 import { isLive, liveTables } from '../live/recipe.js';
-import { assertNotOnCitus, mendFormat1Feeds } from '../live/upkeep.js';
-import { apply, discardBuilt, type Job } from '../migrate/apply.js';
-import { changesBetween, damaged, type Present } from '../migrate/diff.js';
-import { buildConcurrently } from '../migrate/prebuild.js';
-import { runtimeJob } from '../migrate/stored-views.js';
-import { isFromCodegen, runtimeOwner } from '../objects/owners.js';
-import { findViews } from '../objects/records.js';
+import { apply, discard, type Job } from '../migrate/apply.js';
+import { changesBetween } from '../migrate/diff.js';
+import { execute, withLease } from '../migrate/executor.js';
+import { prebuildChanges } from '../migrate/prebuild.js';
+import { dropAdded } from '../migrate/scheduler.js';
+import { changedMeanwhile, jobFor, targetOf } from '../migrate/stored-views.js';
+import { type DbObject, damaged, type Present } from '../objects/model.js';
+import { isFromCodegen } from '../objects/owners.js';
+import {
+  chooseOwner,
+  findAllViews,
+  findViews,
+  nameOfView,
+  type StoredView,
+} from '../objects/records.js';
 import { assertKeysKeepMeaning, meaningOf } from '../plan/key-changes.js';
 import type { ViewPlan } from '../plan/model.js';
 import { faultsIn, flag, must } from '../plan/options.js';
 import { type PlannedView, planView } from '../plan/plan.js';
-import { recordOf } from '../plan/record.js';
+import { recordOf, type ViewRecord } from '../plan/record.js';
+import { literal } from '../postgres/quote.js';
 import { isStandardSchema } from '../schema/standard.js';
 import { handleOf, type JsonViewHandle } from './handles.js';
 
@@ -41,17 +52,7 @@ const optionRules = {
   ),
 };
 
-/** A dialect with the database's `casing`, which Drizzle 0.45 keeps only as a function. */
-export function dialectOf(db: Database): PgDialect {
-  const { casing } =
-    (db as { dialect?: { casing?: { convert(key: string): string } } }).dialect ?? {};
-  const converted = casing?.convert('aB_c');
-  return dialectFor(
-    converted === 'a_b_c' ? 'snake_case' : converted === 'aBC' ? 'camelCase' : undefined,
-  );
-}
-
-async function planAtRunTime(db: Database, definition: JsonViewDefinition): Promise<PlannedView> {
+async function loadAndPlan(db: Database, definition: JsonViewDefinition): Promise<PlannedView> {
   const schema = definition.options?.schema;
   if (isStandardSchema(schema)) {
     const { createRequire } = await import('node:module');
@@ -63,78 +64,93 @@ async function planAtRunTime(db: Database, definition: JsonViewDefinition): Prom
   return planView(definition, dialectOf(db), { files: new LocalSchemaFiles(process.cwd()) });
 }
 
-/** Returns whether a view is being replaced. */
+/** Drizzle leaves a table with no schema to the search path, so the view goes where the app's queries do. */
+async function followSearchPath(db: Database, plan: ViewPlan): Promise<ViewPlan> {
+  if (plan.table.schema !== 'public') return plan;
+  const [found] = await run<{ schema: string }>(
+    db,
+    `SELECT nspname AS schema FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace
+    WHERE c.oid = to_regclass(quote_ident(${literal(plan.table.name)})) AND n.oid <> pg_my_temp_schema()`,
+    reading,
+  );
+  const schema = found?.schema ?? 'public';
+  const relations = plan.relations.map((it) => ({ ...it, schema }));
+  return { ...plan, table: { ...plan.table, schema }, relations };
+}
+
+/** Returns whether the name is new. */
 async function claimName(
   tx: Database,
-  { plan, definition }: PlannedView,
+  { plan, owner }: StoredView,
+  definition: JsonViewDefinition,
   { replace }: CreateOptions,
 ): Promise<boolean> {
-  const { name } = plan;
-  const [existing] = await findViews(tx, name);
-  if (existing && isFromCodegen(existing.owner)) {
+  const { name, table } = plan;
+  const existing = (await findViews(tx, name)).find((it) => it.plan.table.schema === table.schema);
+  if (!existing) return true;
+  if (isFromCodegen(existing.owner)) {
     throw new JsonAlchemyError(
       `The view "${name}" comes from jsonalchemy.config.ts. Change it there, or choose another name.`,
     );
   }
-  if (existing && !replace) {
+  if (!replace) {
     throw new JsonAlchemyError(
       `The view "${name}" already exists. Pass { replace: true } to replace it.`,
     );
   }
+  if (existing.owner !== owner) throw changedMeanwhile(name);
   for (const relation of plan.relations) {
-    const former = existing?.plan.relations.find((it) => it.name === relation.name);
-    assertKeysKeepMeaning(
-      former?.columns.map(meaningOf) ?? [],
-      relation,
-      definition.options,
-      'drop the view first',
-    );
+    const former = existing.plan.relations.find((it) => it.name === relation.name);
+    const keys = former?.columns.map(meaningOf) ?? [];
+    assertKeysKeepMeaning(keys, relation, definition.options, 'drop the view first');
   }
-  return existing !== undefined;
+  return false;
 }
 
 /** Those of live tables are rebuilt in place. */
-async function reindexLive(db: Database, plan: ViewPlan, modifier: string): Promise<void> {
-  const doing = 'rebuild the indexes';
-  const query = `SELECT oid::regclass::text AS name FROM pg_class WHERE oid IN (${oidsOf(liveTables(plan, runtimeOwner(plan.name)))})`;
-  for (const { name } of await run<{ name: string }>(db, query, doing))
-    await run(db, `REINDEX TABLE ${modifier} ${name}`, doing);
+async function reindexLive({ db }: Target, { plan, owner }: StoredView): Promise<void> {
+  const query = `SELECT oid::regclass::text AS name FROM pg_class WHERE oid IN (${oidsOf(liveTables(plan, owner))})`;
+  const modifier = isTransaction(db) ? '' : 'CONCURRENTLY';
+  const tables = await run<{ name: string }>(db, query, reading);
+  const statements = tables.map(({ name }) => `REINDEX TABLE ${modifier} ${name}`);
+  const alone = { doing: 'rebuild the indexes', phase: 'build', runs: 'alone' } as const;
+  await execute({ db }, operationsOf(alone, ...statements));
 }
 
-async function create(db: Database, view: PlannedView, options: CreateOptions): Promise<void> {
-  const { plan } = view;
+/** Has the job take every index for damaged, but for those that were just `built`. */
+function rebuildingIndexes(job: Job, built: readonly DbObject[] = []): Job {
+  const isStale = ({ kind, name }: Present): boolean =>
+    kind === 'index' && !built.some((it) => it.name === name);
+  const findPresent = async (tx: Database): Promise<Present[]> =>
+    (await job.findPresent(tx)).map((it) => (isStale(it) ? { ...it, hash: damaged } : it));
+  return { ...job, findPresent };
+}
+
+async function create(
+  db: Database,
+  record: ViewRecord,
+  definition: JsonViewDefinition,
+  options: CreateOptions,
+): Promise<void> {
+  const { plan } = record;
   const { lockTimeout, concurrently, dropExistingIndexes } = options;
-  const job: Job = {
-    ...runtimeJob(recordOf(view), async (tx) => !(await claimName(tx, view, options))),
-    lockTimeout,
-  };
-  const findStale = async (tx: Database, isQuick: boolean): Promise<Present[]> =>
-    (await job.findPresent(tx, isQuick)).map((it) =>
-      dropExistingIndexes && !isQuick && it.kind === 'index' ? { ...it, hash: damaged } : it,
-    );
-  if (isLive(plan)) await assertNotOnCitus(db, plan);
-  if (options.replace) await mendFormat1Feeds(db);
-  if (dropExistingIndexes && isLive(plan))
-    await reindexLive(db, plan, isTransaction(db) ? '' : 'CONCURRENTLY');
-  if (!concurrently) return void (await apply(db, { ...job, findPresent: findStale }));
-  await holdingTurn(db, job.tables, async () => {
-    const changes = changesBetween(await findStale(db, false), job.wanted);
-    const built = await buildConcurrently(db, {
-      changes,
-      owner: runtimeOwner(plan.name),
-      lockTimeout,
-    });
-    const findLeft = async (tx: Database, isQuick: boolean): Promise<Present[]> =>
-      (await findStale(tx, isQuick)).map((it) => ({
-        ...it,
-        hash: built.find(({ name }) => name === it.name && it.kind === 'index')?.hash ?? it.hash,
-      }));
-    await apply(db, { ...job, findPresent: findLeft }, true).catch(async (error: unknown) => {
-      await discardBuilt(
-        db,
-        built.filter((it) => !changes.formers.has(it)),
-        lockTimeout,
-      );
+  const owner = chooseOwner(nameOfView(record), await findAllViews(db, plan.name));
+  const view = { ...record, owner };
+  const target = { ...targetOf(db, view), lockTimeout };
+  const job = jobFor(view, (tx) => claimName(tx, view, definition, options));
+  const jobAfter = (built?: DbObject[]): Job =>
+    dropExistingIndexes ? rebuildingIndexes(job, built) : job;
+
+  await assertNotOnCitus(db, [plan]);
+  if (options.replace) await execute({ db, lockTimeout }, await upgradeTriggers(db));
+  if (dropExistingIndexes && isLive(plan)) await reindexLive(target, view);
+  if (!concurrently) return void (await apply(target, jobAfter()));
+  await withLease(target, async (leased) => {
+    const present = await changeAtomically(leased, ({ tx }) => jobAfter().findPresent(tx));
+    const changes = changesBetween(present, job.wanted);
+    const built = await prebuildChanges(leased, changes, owner);
+    await apply(leased, jobAfter(built)).catch(async (error: unknown) => {
+      await discard(leased, dropAdded(changes, built));
       throw error;
     });
   });
@@ -160,8 +176,8 @@ export async function createJsonView<TOptions extends JsonViewOptions>(
     faults.push('`concurrently` cannot run inside a transaction. Pass the database itself.');
   }
   if (faults.length > 0) throw new JsonAlchemyError(`createJsonView: ${faults.join('\n  ')}`);
-  const planned = await planAtRunTime(db, definition);
-  const { plan } = planned;
-  await queued(db, plan.table, () => create(db, planned, options));
+  const planned = await loadAndPlan(db, definition);
+  const plan = await followSearchPath(db, planned.plan);
+  await create(db, recordOf({ ...planned, plan }), definition, options);
   return handleOf(plan, tableOf(definition.options.column));
 }

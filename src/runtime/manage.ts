@@ -1,23 +1,19 @@
-import { type Database, inTransaction, run } from '../database/session.js';
+import type { Database } from '../database/session.js';
 import { JsonAlchemyError } from '../errors.js';
-import { isLive } from '../live/recipe.js';
-import { findLiveFault, mendFormat1Feeds, missingLiveTable, repairLive } from '../live/upkeep.js';
 import { apply } from '../migrate/apply.js';
-import { changesBetween, isEmpty } from '../migrate/diff.js';
-import { sweepScratch } from '../migrate/prebuild.js';
-import { runtimeJob } from '../migrate/stored-views.js';
+import { planSweep } from '../migrate/prebuild.js';
+import { refreshStored, targetOf } from '../migrate/stored-views.js';
 import { inspect } from '../objects/inspect.js';
-import { isFromCodegen, runtimeOwner } from '../objects/owners.js';
+import { findView, noSuchView, requireView } from '../objects/lookup.js';
+import type { Present } from '../objects/model.js';
+import { isFromCodegen } from '../objects/owners.js';
 import {
+  chooseOwner,
   findAllViews,
   findViews,
   keepRecord,
-  noSuchView,
-  requireView,
-  type StoredView,
+  type ViewName,
 } from '../objects/records.js';
-import { writeRecord } from '../plan/record.js';
-import { displayName, qualified } from '../postgres/quote.js';
 import { handleOf, type JsonViewHandle } from './handles.js';
 
 /**
@@ -26,7 +22,7 @@ import { handleOf, type JsonViewHandle } from './handles.js';
  * @example
  * const { view, columns } = await loadJsonView(db, 'tenant_7');
  */
-export async function loadJsonView(db: Database, name: string): Promise<JsonViewHandle> {
+export async function loadJsonView(db: Database, name: ViewName): Promise<JsonViewHandle> {
   return handleOf((await requireView(db, name)).plan);
 }
 
@@ -46,74 +42,27 @@ export async function listJsonViews(db: Database): Promise<JsonViewHandle[]> {
  * @example
  * await dropJsonView(db, 'tenant_7');
  */
-export async function dropJsonView(db: Database, name: string): Promise<void> {
-  const owner = runtimeOwner(name);
-  const [view] = await findAllViews(db, name);
+export async function dropJsonView(db: Database, name: ViewName): Promise<void> {
+  const view = await findView(db, name);
   if (view && isFromCodegen(view.owner)) {
     throw new JsonAlchemyError(
-      `The view "${name}" comes from jsonalchemy.config.ts. Remove it there, and push.`,
+      `The view "${view.plan.name}" comes from jsonalchemy.config.ts. Remove it there, and push.`,
     );
   }
-  const { drop } = await apply(db, {
+  // An interrupted create may have left indexes, and no view.
+  const given = typeof name === 'string' ? { schema: 'public', name } : name;
+  const owner = view?.owner ?? chooseOwner(given, await findAllViews(db, given.name));
+  const find = (tx: Database): Promise<Present[]> => inspect(tx, { owner, isQuick: true });
+  const { drop } = await apply(view ? targetOf(db, view) : { db, relations: [] }, {
     wanted: [],
-    tables: view ? [view.plan.table] : [],
-    findPresent: (tx) => inspect(tx, { owner, isQuick: true }),
-    async finish(tx) {
-      await sweepScratch(tx, owner);
-      await keepRecord(tx, owner, undefined);
-    },
+    findPresent: find,
+    findResult: find,
+    finish: async (tx) => [
+      ...(await planSweep(tx, owner, false)),
+      ...(await keepRecord(tx, owner)),
+    ],
   });
   if (!view && drop.length === 0) throw noSuchView(name);
-}
-
-/** Makes a run-time view match its record, in today's format. Returns whether anything differed. */
-export async function restoreStored(db: Database, view: StoredView): Promise<boolean> {
-  const job = runtimeJob(view);
-  if (isEmpty(changesBetween(await inspect(db, { owner: view.owner }), job.wanted))) return false;
-  if (isLive(view.plan)) await mendFormat1Feeds(db);
-  // It may have been replaced or dropped while this waited for its turn.
-  const assertUnchanged = async (tx: Database): Promise<boolean> => {
-    const [now] = await findAllViews(tx, view.plan.name);
-    if (now && writeRecord(now) === writeRecord(view)) return false;
-    throw new JsonAlchemyError(`The view "${view.plan.name}" was changed meanwhile. Try again.`);
-  };
-  await apply(db, runtimeJob(view, assertUnchanged));
-  return true;
-}
-
-/** Returns what it did, a line for each thing. */
-export async function refreshStored(db: Database, view: StoredView): Promise<string[]> {
-  const { plan, owner } = view;
-  const isRestored = !isFromCodegen(owner) && (await restoreStored(db, view));
-  const restored = isRestored
-    ? [
-        view.isDropped
-          ? 'restored the view, without its grants'
-          : 'restored what differed from its record',
-      ]
-    : [];
-  if (isLive(plan)) {
-    const fault = await findLiveFault(db, plan, owner);
-    if (fault === undefined) return restored;
-    if (fault === missingLiveTable) {
-      throw new JsonAlchemyError(
-        `Could not refresh "${plan.name}": ${fault}. Run \`jsonalchemy status\` for the fix.`,
-      );
-    }
-    await repairLive(db, plan, owner, fault);
-    return [...restored, `repaired the live tables (${fault})`];
-  }
-  const copies = plan.relations.filter(({ storage }) => storage === 'materialized');
-  await inTransaction(db, async (tx) => {
-    for (const copy of copies) {
-      await run(
-        tx,
-        `REFRESH MATERIALIZED VIEW CONCURRENTLY ${qualified(copy)}`,
-        `refresh ${displayName(copy)}`,
-      );
-    }
-  });
-  return [...restored, ...copies.map((copy) => `refreshed ${displayName(copy)}`)];
 }
 
 /**
@@ -125,8 +74,8 @@ export async function refreshStored(db: Database, view: StoredView): Promise<str
  * await refreshJsonView(db, 'orders');
  * // REFRESH MATERIALIZED VIEW CONCURRENTLY "orders"
  */
-export async function refreshJsonView(db: Database, name: string): Promise<void> {
-  const [view] = await findAllViews(db, name);
+export async function refreshJsonView(db: Database, name: ViewName): Promise<void> {
+  const view = await findView(db, name);
   if (!view) throw noSuchView(name);
   await refreshStored(db, view);
 }

@@ -13,8 +13,17 @@ import { identifier, type QualifiedName, qualified } from '../postgres/quote.js'
 import { wordsOf } from '../text.js';
 import { indexExpression } from './select.js';
 
-/** Starts the name of an index while it is being built concurrently. */
+/** Starts the name of an index while it is being built concurrently, or is about to be dropped. */
 export const scratchPrefix = 'jsonalchemy_building_';
+
+export function scratchPrefixOf(owner: string): string {
+  return `${scratchPrefix}${hashOf(owner, 12)}_`;
+}
+
+/** A name for an index that the owner's next change drops. */
+export function scratchName(owner: string, ...identity: unknown[]): string {
+  return scratchPrefixOf(owner) + hashOf(identity, 12);
+}
 
 export interface TableIndex {
   readonly name: string;

@@ -7,6 +7,7 @@
 // the rest, and the planner with the very expression that queries use. Both give the same value.
 
 import { hashOf } from '../hash.js';
+import { isFormat1Statistics } from '../legacy/statistics.js';
 import type { ColumnPlan, ValueSource, ViewPlan } from '../plan/model.js';
 import {
   doBlock,
@@ -75,24 +76,26 @@ export function statisticsOf(plan: ViewPlan, column: ColumnPlan): Statistics {
   };
 }
 
-/** Conditions on `s`, a row of pg_statistic_ext. */
-export const isFormat1Statistics = `obj_description(s.oid, 'pg_statistic_ext') = '${markPrefix}1'`;
+/** A condition on `s`, a row of pg_statistic_ext. */
 export const isOurStatistics = `s.stxname ~ '^jsonalchemy_[0-9a-f]{20}$'
       AND (${isFormat1Statistics} OR pg_get_statisticsobjdef(s.oid) LIKE '%is_analyzing_v1()%')`;
 
-/** Drops our statistics objects that no index's mark names. */
-export const sweepStatistics = doBlock(`DECLARE command text; BEGIN
+/** Drops our statistics objects that no index's mark names. `condition` is on `s`. */
+export function sweepStatistics(condition: string): string {
+  return doBlock(`DECLARE command text; BEGIN
   FOR command IN SELECT format('DROP STATISTICS %s.%I', stxnamespace::regnamespace, stxname) FROM pg_statistic_ext s
-    WHERE pg_has_role(stxowner, 'USAGE') AND ${isOurStatistics}
+    WHERE pg_has_role(stxowner, 'USAGE') AND ${condition} AND ${isOurStatistics}
       AND stxname NOT IN (SELECT string_to_table(split_part(description, ' statistics=', 2), ',') FROM pg_description WHERE description LIKE '${markPrefix}% statistics=%')
   LOOP EXECUTE command; END LOOP;
 END`);
+}
 
 /**
- * Not an empty table: statistics that say so give worse plans than none, once rows arrive. And not
- * while this transaction keeps the table's readers out. Citus cannot ask both in one query.
+ * Only if the table has a row that meets `predicate`. Statistics that say "empty" give worse plans than
+ * none, once rows arrive, and a view with no rows gains nothing. And not while this transaction keeps
+ * the table's readers out. Citus cannot ask both in one query.
  */
-export function analyzeStatement(table: QualifiedName): string {
-  return doBlock(`BEGIN IF NOT EXISTS (SELECT FROM pg_locks WHERE pid = pg_backend_pid() AND relation = ${regclassLiteral(table)}::regclass AND mode = 'AccessExclusiveLock')
-  THEN PERFORM FROM ${qualified(table)} LIMIT 1; IF FOUND THEN ANALYZE ${qualified(table)}; END IF; END IF; END`);
+export function analyzeStatement(table: QualifiedName, predicate?: string): string {
+  return doBlock(`#variable_conflict use_column BEGIN IF NOT EXISTS (SELECT FROM pg_locks WHERE pid = pg_backend_pid() AND relation = ${regclassLiteral(table)}::regclass AND mode = 'AccessExclusiveLock')
+  THEN IF EXISTS (SELECT FROM ${qualified(table)}${predicate ? ` WHERE ${predicate}` : ''}) THEN ANALYZE ${qualified(table)}; END IF; END IF; END`);
 }

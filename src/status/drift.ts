@@ -1,17 +1,19 @@
 import type { Database } from '../database/session.js';
+import { findLiveFault, missingLiveTable } from '../live/faults.js';
 import { isLive } from '../live/recipe.js';
-import { findLiveFault, missingLiveTable } from '../live/upkeep.js';
+import { type Changes, changesBetween } from '../migrate/diff.js';
+import { describeObject, objectsOf } from '../objects/kinds.js';
 import {
-  type Changes,
-  changesBetween,
+  type DbObject,
   damaged,
-  describeObject,
+  type InstalledObject,
+  type ObjectIdentity,
   type Present,
-} from '../migrate/diff.js';
-import type { InstalledObject } from '../objects/inspect.js';
-import { type DbObject, type ObjectIdentity, objectsOf } from '../objects/kinds.js';
+} from '../objects/model.js';
 import { isFromCodegen } from '../objects/owners.js';
 import type { StoredView } from '../objects/records.js';
+import { displayName } from '../postgres/quote.js';
+import { currentFormat } from '../sql/marks.js';
 import { hasFormerReader } from '../sql/readers.js';
 import type { StatusFinding } from './finding.js';
 
@@ -32,13 +34,26 @@ function stateOf(object: DbObject, { formers }: Changes): string {
     : 'differs from the source';
 }
 
+/** What `findFormerTables` reports needs no second line. */
+function toPut({ put, formers }: Changes): DbObject[] {
+  return put.filter((it) => !formers.get(it)?.isOnFormerTable);
+}
+
+export function findFormerTables(installed: readonly InstalledObject[]): StatusFinding[] {
+  return installed.flatMap(({ isOnFormerTable, table, recorded, ...object }) => {
+    if (!isOnFormerTable || !table || !recorded) return [];
+    const state = `is still on ${displayName(table)}, though another table is now named ${displayName(recorded.plan.table)}`;
+    return drift(object, state, runRefresh);
+  });
+}
+
 /** Where the database is not as jsonalchemy.config.ts says. */
 export function findSourceDrift(
   changes: Changes,
   fixFor: (object: DbObject | Present) => string,
 ): StatusFinding[] {
   return [
-    ...changes.put.map((object) => drift(object, stateOf(object, changes), fixFor(object))),
+    ...toPut(changes).map((object) => drift(object, stateOf(object, changes), fixFor(object))),
     ...changes.drop.map((object) => drift(object, 'is no longer in the source', fixFor(object))),
   ];
 }
@@ -67,14 +82,13 @@ export function findRuntimeDrift(
           ),
         ];
       }
-      const isOfFormat1 = (object: DbObject): boolean =>
+      const isOutdated = (object: DbObject): boolean =>
         present.some(
-          (it) => it === changes.formers.get(object) && it.format === 1 && it.hash !== damaged,
+          (it) =>
+            it === changes.formers.get(object) && it.format < currentFormat && it.hash !== damaged,
         );
-      const [outdated, faulty] = [
-        changes.put.filter(isOfFormat1),
-        changes.put.filter((it) => !isOfFormat1(it)),
-      ];
+      const outdated = toPut(changes).filter(isOutdated);
+      const faulty = toPut(changes).filter((it) => !isOutdated(it));
       const message = `The run-time view "${name}" is in the format of an earlier release.`;
       return [
         ...faulty.map((object) => drift(object, stateOf(object, changes), refreshOrReplace)),

@@ -1,8 +1,9 @@
 // What is around the views in a database, and keeps them from working as the user would think.
 
 import { type Database, holds, oidsOf, reading, run } from '../database/session.js';
+import { lacksUsage } from '../database/setup.js';
+import { hasLegacyStatistics } from '../legacy/tables.js';
 import { isLive } from '../live/recipe.js';
-import { hasFormat1Statistics, lacksUsage } from '../migrate/upkeep.js';
 import { mayCompareViews } from '../objects/edited-views.js';
 import type { StoredView } from '../objects/records.js';
 import { readsByTableIndexes } from '../plan/checks.js';
@@ -134,7 +135,7 @@ export async function findInstallationFaults(db: Database): Promise<StatusFindin
       ),
     ],
     [
-      await holds(db, hasFormat1Statistics),
+      await holds(db, hasLegacyStatistics),
       finding(
         'advice',
         'upgrade',

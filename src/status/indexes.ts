@@ -1,8 +1,13 @@
 import { type Database, oidsOf, reading, run } from '../database/session.js';
-import { findSlowIndexes } from '../migrate/reindex.js';
-import { columnIndexesOf } from '../objects/kinds.js';
+import { columnIndexesOf, findSlowIndexes } from '../migrate/reindex.js';
 import type { StoredView } from '../objects/records.js';
-import { displayName, keyOfName, type QualifiedName, qualified } from '../postgres/quote.js';
+import {
+  displayName,
+  distinctNames,
+  keyOfName,
+  type QualifiedName,
+  qualified,
+} from '../postgres/quote.js';
 import { type ColumnIndex, scratchPrefix } from '../sql/indexes.js';
 import { companionOf } from '../sql/repeats.js';
 import { countOf } from '../text.js';
@@ -118,7 +123,7 @@ export async function findIndexFaults(
 ): Promise<StatusFinding[]> {
   const ours = new Map(
     views.flatMap((view) =>
-      columnIndexesOf(view.plan, view.owner).map((it): [string, ViewIndex] => [
+      columnIndexesOf(view).map((it): [string, ViewIndex] => [
         keyOfName({ schema: it.index.table.schema, name: it.index.name }),
         { ...it, view },
       ]),
@@ -128,9 +133,7 @@ export async function findIndexFaults(
     ...views.map(({ plan }) => plan.table),
     ...[...ours.values()].map(({ index }) => index.table),
   ];
-  const rows = await listIndexes(db, [
-    ...new Map(tables.map((it) => [keyOfName(it), it])).values(),
-  ]);
+  const rows = await listIndexes(db, distinctNames(tables));
   const findings = [
     ...rows.filter(({ isValid }) => !isValid).map(invalidIndex),
     ...crowdedTables(rows),

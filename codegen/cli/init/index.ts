@@ -4,7 +4,7 @@ import { dialectFor } from '../../../src/drizzle-internals.js';
 import { JsonAlchemyError } from '../../../src/errors.js';
 import { shellWord } from '../../../src/text.js';
 import { exitCodes } from '../../exit.js';
-import { migrationsFolder } from '../../kit/generate.js';
+import { migrationsFolder } from '../../kit/behaviour.js';
 import { listMigrations } from '../../kit/history.js';
 import { findConfig, loadKitConfig, locateKitConfig } from '../../load/configs.js';
 import { loadEnv } from '../../load/env.js';

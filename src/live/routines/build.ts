@@ -1,9 +1,9 @@
-// Builds, inspects and drops the live tables of one view, from its recipe. The main live table, the
-// "unit", stands for them all: it has the owner's mark, and the recipe as its note. Beside each table:
+// Builds, inspects and drops the live tables of one view, from its recipe. The main live table, `unit`
+// in the released SQL, has the owner's mark, and the recipe as its note. Beside each table:
 //
 //   <table>_source   what it should hold
 //   <table>_seen     its rows that row-level security on the source shows to the reader
-//   <unit>_keys      the source's keys, read with the reader's own rights
+//   <table>_keys     for the main one: the source's keys, read with the reader's own rights
 
 import { literal, ownSchema } from '../../postgres/quote.js';
 import { fixedPath, fixedSettings, nameOf, routine } from '../../postgres/routine.js';
@@ -16,9 +16,9 @@ import {
   refuseDependants,
 } from '../../sql/marks.js';
 import { requireFilled, requireSelect, seal, seesAll } from './access.js';
-import { feedOf, routeOf, triggers } from './routes.js';
+import { routeOf, triggerIdOf, triggers } from './routes.js';
 import { backfill, hasFixedSnapshot, liveDrift, syncBody } from './sync.js';
-import { feed, unfeed } from './triggers.js';
+import { attachTriggers, detachTriggers } from './triggers.js';
 
 const refuseFixedSnapshot = `IF ${hasFixedSnapshot} THEN
     RAISE 'live storage can be changed only at READ COMMITTED, or a write could be missed'
@@ -106,7 +106,7 @@ BEGIN
     CASE WHEN NOT EXISTS (SELECT FROM pg_proc WHERE oid = to_regproc(route) AND strpos(prosrc, unit::text) > 0)
       THEN 'a function that feeds it is missing' END,
     (SELECT min(format('the trigger %s on %s is missing or disabled', name, target))
-      FROM ${ownSchema}.triggers_of_v1(source, ${feedOf('route')}) WHERE NOT is_working),
+      FROM ${ownSchema}.triggers_of_v1(source, ${triggerIdOf('route')}) WHERE NOT is_working),
     (SELECT 'its table forces row-level security' FROM pg_class
       WHERE oid = source AND relrowsecurity AND relforcerowsecurity),
     (SELECT '${hasOtherOwner}' FROM pg_class u WHERE u.oid = unit AND NOT ${mayReadAll('u.relowner')}));
@@ -153,7 +153,7 @@ BEGIN
         SELECT array_agg((attname, atttypid)::text ORDER BY attnum) FROM pg_attribute
         WHERE attrelid IN (to_regclass(live), to_regclass(live || '_source')) AND attnum > 0 GROUP BY attrelid) t(columns))
       THEN
-        CALL ${nameOf(unfeed)}(unit);
+        CALL ${nameOf(detachTriggers)}(unit);
         EXECUTE format('DROP VIEW IF EXISTS %1$s_seen; DROP TABLE %1$s', live);
       END IF;
     ELSIF is_sound AND mark[3] <> made_hash THEN
@@ -198,7 +198,7 @@ BEGIN
     END LOOP;
     IF is_sound IS NOT TRUE AND pg_relation_size(live) > 0 THEN EXECUTE format('ANALYZE %s', live); END IF;
   END LOOP;
-  CALL ${nameOf(feed)}(unit::regclass, source, recipe);
+  CALL ${nameOf(attachTriggers)}(unit::regclass, source, recipe);
   CALL ${nameOf(seal)}(unit::regclass, owner,
     ${markSql("recipe #>> '{tables,0,name}'", 'made_by', 'made_hash')} || E'\n' || note);
 END`,
@@ -207,7 +207,7 @@ END`,
     refuseCitus,
     liveFault,
     seal,
-    feed,
+    attachTriggers,
     liveDrift,
     backfill,
     requireSelect,
@@ -227,7 +227,7 @@ BEGIN
   IF unit IS NULL THEN RETURN; END IF;
   ${refuseFixedSnapshot};
   IF source IS NOT NULL THEN EXECUTE format('LOCK TABLE %s IN SHARE ROW EXCLUSIVE MODE', source); END IF;
-  CALL ${nameOf(unfeed)}(unit::text);
+  CALL ${nameOf(detachTriggers)}(unit::text);
   FOR part IN SELECT c.oid::regclass AS made, relkind FROM jsonb_array_elements(${noteOf('unit')}::jsonb -> 'tables'),
       unnest(ARRAY['_seen', '_keys', '_source', '']) WITH ORDINALITY s(suffix, at), pg_class c
     WHERE c.oid = to_regclass('${ownSchema}.' || (value ->> 'name') || suffix) AND ${markOf('c')} IS NOT NULL ORDER BY at
@@ -239,30 +239,5 @@ BEGIN
     EXECUTE format('DROP %s %s', CASE part.relkind WHEN 'v' THEN 'VIEW' ELSE 'TABLE' END, part.made);
   END LOOP;
 END`,
-  [unfeed],
-);
-
-/** A FROM item: the units that still have format 1's triggers, with their tables. */
-export const format1Feeds = `(SELECT unit, ${sourceOf} AS source FROM pg_class c, CAST(c.oid AS regclass) unit
-    WHERE relnamespace = to_regnamespace('${ownSchema}') AND relkind = 'r' AND relname ~ '^live_[0-9a-f]+_[0-9a-f]+$'
-      AND to_regproc(format('${ownSchema}.fire_%s_0', ${feedOf(routeOf('unit'))})) IS NULL
-      AND to_regproc(unit || '_sync') IS NOT NULL AND to_regclass(unit || '_source') IS NOT NULL) feeds`;
-
-/** Format 1's triggers keep Postgres from rewriting their table, so they go before any change to it. */
-export const mendFeeds = routine(
-  `PROCEDURE mend_feeds_v1() LANGUAGE plpgsql ${fixedPath}`,
-  `
-DECLARE
-  item record;
-BEGIN
-  FOR item IN SELECT *, ${noteOf('unit')}::jsonb AS recipe FROM ${format1Feeds}
-    WHERE (SELECT pg_has_role(relowner, 'USAGE') FROM pg_class WHERE oid = source) ORDER BY source, unit
-  LOOP
-    -- One that was out of order stays so, for a refresh to see and correct.
-    CONTINUE WHEN ${nameOf(liveFault)}(item.unit) IS NOT NULL;
-    EXECUTE format('LOCK TABLE %s IN ACCESS EXCLUSIVE MODE', item.source);
-    CALL ${nameOf(feed)}(item.unit, item.source, item.recipe);
-  END LOOP;
-END`,
-  [liveFault, feed],
+  [detachTriggers],
 );

@@ -11,9 +11,9 @@ export const startsWith = (prefix: string): string =>
 export const routeSuffix = (values: string): string =>
   `left(md5(jsonb_build_array(${values})::text), 20)`;
 
-export const routeOf = (unit: string): string =>
-  `obj_description(to_regproc(${unit} || '_sync'), 'pg_proc')`;
-export const feedOf = (route: string): string => `split_part(${route}, '_', 2)`;
+export const routeOf = (liveTable: string): string =>
+  `obj_description(to_regproc(${liveTable} || '_sync'), 'pg_proc')`;
+export const triggerIdOf = (route: string): string => `split_part(${route}, '_', 2)`;
 
 /** Statement triggers miss a write that names a parent or a partition, and are faster otherwise. */
 export const needsRowTriggers = `EXISTS (SELECT FROM pg_class WHERE oid = source AND relkind = 'p')
@@ -36,7 +36,7 @@ BEGIN
 END`,
 );
 
-/** The triggers that a feed should have, and whether each is there and enabled. */
+/** The triggers that should call a trigger function, and whether each is there and enabled. */
 export const triggers = routine(
   `FUNCTION triggers_of_v1(source regclass, feed text)
 RETURNS TABLE (target regclass, name text, definition text, argument text, is_working boolean)
@@ -58,12 +58,12 @@ LANGUAGE sql STABLE ${fixedPath}`,
     format('AFTER %s ON %s %s', event, target, level) definition`,
 );
 
-// Dropping the last route of a feed drops the feed.
+// A trigger function and its triggers go with their last route.
 export const reroute = routine(
   `PROCEDURE reroute_v1(route text, sync regproc, is_member boolean) LANGUAGE plpgsql ${fixedPath}`,
   `
 DECLARE
-  feed text := ${feedOf('route')};
+  feed text := ${triggerIdOf('route')};
   routine record;
   calls text;
   command text;

@@ -15,7 +15,7 @@ export const byIndexOnly =
 export const hasFixedSnapshot =
   "current_setting('transaction_isolation') IN ('repeatable read', 'serializable')";
 
-/** A FROM item: the tables of the main live table `unit`, itself first, as `live` and `at`. */
+/** A FROM item: the tables that a recipe lists, the main one first, as `live` and `at`. */
 export function liveTablesIn(recipe: string): string {
   return `(SELECT to_regclass('${ownSchema}.' || (value ->> 'name')) AS live, ordinality AS at
     FROM jsonb_array_elements(${recipe} -> 'tables') WITH ORDINALITY) tables`;

@@ -1,4 +1,4 @@
-// Writes the trigger function of a feed. It finds the keys that a statement touched, grouped by route,
+// Writes the body of a trigger function. It finds the keys that a statement touched, grouped by route,
 // and has their rows read again from the table. Two cases take the trigger's own rows instead:
 //
 // - An INSERT at SERIALIZABLE, where reading the table would make the transaction conflict with every
@@ -11,13 +11,13 @@ import { fixedPath, nameOf, routine } from '../../postgres/routine.js';
 import { routeSuffix, startsWith } from './routes.js';
 import { hasFixedSnapshot, syncBody } from './sync.js';
 
-export const aimTrigger = (feed: string): string => `jsonalchemy_${feed}_aim`;
-export const aimSetting = (feed: string): string => `${ownSchema}.aimed_at_${feed}`;
+export const columnsTrigger = (id: string): string => `jsonalchemy_${id}_aim`;
+export const columnsSetting = (id: string): string => `${ownSchema}.aimed_at_${id}`;
 
-// Comparing two documents unpacks both. An update that named none of the feed's columns is spared that,
+// Comparing two documents unpacks both. An update that named none of the views' columns is spared that,
 // unless a BEFORE trigger may have changed one. An old snapshot might not show such a trigger.
-const leaveIfUnaimed = `IF TG_OP = 'UPDATE' AND current_setting('${aimSetting('%1$s')}', true) IS DISTINCT FROM 'on' THEN
-    IF NOT ${hasFixedSnapshot} AND (SELECT NOT bool_or(tgtype & 19 = 19) AND bool_or(tgname = '${aimTrigger('%1$s')}'
+const leaveIfNoColumnNamed = `IF TG_OP = 'UPDATE' AND current_setting('${columnsSetting('%1$s')}', true) IS DISTINCT FROM 'on' THEN
+    IF NOT ${hasFixedSnapshot} AND (SELECT NOT bool_or(tgtype & 19 = 19) AND bool_or(tgname = '${columnsTrigger('%1$s')}'
       AND (tgenabled = 'A' OR tgenabled = 'O' AND current_setting('session_replication_role') <> 'replica'))
       FROM pg_trigger WHERE tgrelid = TG_RELID) THEN RETURN NULL; END IF;
   END IF;`;
@@ -54,7 +54,7 @@ END`,
   [syncBody],
 );
 
-/** The names that a feed's columns have now, as a select list. Each has a function that depends on it. */
+/** The names that the columns have now, as a select list. Each has a function that depends on it. */
 const columnsSql = routine(
   `FUNCTION columns_sql_v1(feed text, count integer) RETURNS text LANGUAGE sql STABLE ${fixedPath}`,
   `
@@ -75,7 +75,7 @@ const batchesTemplate = `SELECT ${routeTemplate}, %3$s
       GROUP BY %5$s chunk`;
 
 // It heeds no other table, since a restore without privileges lets any role put it on one.
-const fireTemplate = `
+const bodyTemplate = `
 DECLARE
   source regclass := ${ownSchema}.fire_%1$s_0();
   may_read boolean := has_table_privilege(source, 'SELECT') AND NOT row_security_active(source);
@@ -85,7 +85,7 @@ DECLARE
   commands text[];
 BEGIN
   IF TG_RELID <> source AND (pg_partition_root(TG_RELID) = pg_partition_root(source)) IS NOT TRUE THEN RETURN NULL; END IF;
-  ${leaveIfUnaimed}
+  ${leaveIfNoColumnNamed}
   IF TG_OP = 'TRUNCATE' THEN
     FOR batch IN SELECT oid::regproc AS route FROM pg_proc WHERE ${startsWith("'route_%1$s_'")}
       AND (may_read OR TG_ARGV[0] = 'TRUNCATE')
@@ -129,7 +129,7 @@ END`;
 
 // Columns go by name in statements whose plans are kept, so long as the names are still theirs. A
 // function of the table's row type would follow a rename, but would make Postgres refuse to rewrite it.
-export const fireBody = routine(
+export const writeTriggerBody = routine(
   `FUNCTION fire_body_v2(feed text, source regclass, used name[], keys text[], pins text[], equals text[],
   per_row boolean) RETURNS text LANGUAGE plpgsql STABLE ${fixedPath}`,
   `
@@ -161,7 +161,7 @@ BEGIN
       (SELECT string_agg(format('o.k%1$s %2$s n.k%1$s', n, equals[n]), ' AND ') FROM generate_subscripts(keys, 1) n),
       replace(names, ', ', ', o.'), replace(names, ', ', ', n.'), names)
   ]) WITH ORDINALITY q(touched, at);
-  RETURN format($template$${fireTemplate}$template$, feed, repeat(', NULL', cardinality(keys)),
+  RETURN format($template$${bodyTemplate}$template$, feed, repeat(', NULL', cardinality(keys)),
     (SELECT string_agg(format('(pg_identify_object_as_address(''pg_class''::regclass, source, %s)).object_names[3] = %L',
       attnum, attname), ' AND ' ORDER BY attnum) FROM pg_attribute WHERE attrelid = source AND attname = ANY (used)),
     cardinality(used), queries[1], queries[2], queries[3], format(queries[1], new_columns, old_columns),

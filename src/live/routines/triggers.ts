@@ -1,9 +1,10 @@
 // Connects live tables to the user's table, at a cost per write that does not grow with the number
 // of views:
 //
-//   triggers -> fire_<feed>() -> route_<feed>_<values>(keys) -> <live table>_sync(keys)
+//   triggers -> fire_<id>() -> route_<id>_<values>(keys) -> <live table>_sync(keys)
 //
-// A feed serves all views that read the same columns and pin the same ones with `=`.
+// One trigger function serves all views that read the same columns and pin the same ones with `=`.
+// Released SQL cannot change, and there its id is called `feed`.
 
 import { ownSchema } from '../../postgres/quote.js';
 import { fixedPath, nameOf, routine } from '../../postgres/routine.js';
@@ -17,7 +18,7 @@ import {
   triggers,
 } from './routes.js';
 import { byIndexOnly, liveTablesIn, syncBody } from './sync.js';
-import { aimSetting, aimTrigger, fireBody } from './trigger-function.js';
+import { columnsSetting, columnsTrigger, writeTriggerBody } from './trigger-function.js';
 
 /** Types whose equal values always print alike. A pin on any other is left to the view's filter. */
 const isRoutable = `(a.atttypid = ANY ('{int2,int4,int8,text,varchar,uuid,bool,date}'::regtype[])
@@ -25,7 +26,7 @@ const isRoutable = `(a.atttypid = ANY ('{int2,int4,int8,text,varchar,uuid,bool,d
     AND NOT EXISTS (SELECT FROM pg_collation WHERE oid = a.attcollation AND NOT collisdeterministic)`;
 
 /** Takes a live table off its route. */
-export const unfeed = routine(
+export const detachTriggers = routine(
   `PROCEDURE unfeed_v1(unit text) LANGUAGE plpgsql ${fixedPath}`,
   `
 DECLARE
@@ -39,9 +40,9 @@ END`,
   [reroute],
 );
 
-// Postgres stores the functions fire_<feed>_<n> parsed. The first names the table and the others each
+// Postgres stores the functions fire_<id>_<n> parsed. The first names the table and the others each
 // depend on a column, so a rename breaks no write, and DROP COLUMN … CASCADE takes the triggers along.
-export const feed = routine(
+export const attachTriggers = routine(
   `PROCEDURE feed_v2(unit regclass, source regclass, recipe jsonb) LANGUAGE plpgsql ${fixedPath}`,
   `
 DECLARE
@@ -82,7 +83,7 @@ BEGIN
       AND proname ~ '_sync$' AND to_regclass('${ownSchema}.' || left(proname, -5) || '_source') IS NULL
       AND pg_has_role(proowner, 'USAGE')
     LOOP
-      CALL ${nameOf(unfeed)}(stale);
+      CALL ${nameOf(detachTriggers)}(stale);
     END LOOP;
   END IF;
   reader := format('${ownSchema}.fire_%s_', feed);
@@ -103,7 +104,7 @@ BEGIN
     CALL ${nameOf(define)}(reader || item.n, '',
       format('RETURNS boolean LANGUAGE sql STABLE RETURN EXISTS (SELECT r.%I FROM %s r)', item.name, source), owner);
   END LOOP;
-  body := ${nameOf(fireBody)}(feed, source, used,
+  body := ${nameOf(writeTriggerBody)}(feed, source, used,
     ARRAY(SELECT 'r.c' || array_position(used, name::name) FROM jsonb_array_elements_text(recipe -> 'key') name),
     ARRAY(SELECT 'r.c' || n || path FROM unnest(pinned.columns, pinned.paths) p(n, path)),
     ARRAY(SELECT equals FROM ${ownSchema}.key_of_v1(unit)), ${needsRowTriggers});
@@ -116,10 +117,10 @@ BEGIN
       feed, item.argument);
   END LOOP;
   -- It never fires. Its condition notes, for the rest of the transaction, that an update named one of the columns.
-  EXECUTE format('CREATE OR REPLACE TRIGGER ${aimTrigger('%1$s')} AFTER UPDATE OF %2$s ON %3$s %4$s
-      WHEN (set_config(''${aimSetting('%1$s')}'', ''on'', true) IS NULL) EXECUTE FUNCTION ${ownSchema}.fire_%1$s()',
+  EXECUTE format('CREATE OR REPLACE TRIGGER ${columnsTrigger('%1$s')} AFTER UPDATE OF %2$s ON %3$s %4$s
+      WHEN (set_config(''${columnsSetting('%1$s')}'', ''on'', true) IS NULL) EXECUTE FUNCTION ${ownSchema}.fire_%1$s()',
     feed, (SELECT string_agg(quote_ident(name), ', ') FROM unnest(used) name), source,
     CASE WHEN ${needsRowTriggers} THEN 'FOR EACH ROW' END);
 END`,
-  [syncBody, define, triggers, unfeed, fireBody],
+  [syncBody, define, triggers, detachTriggers, writeTriggerBody],
 );

@@ -4,11 +4,11 @@
 // setting of the session.
 
 import { buildLive, dropLive } from '../../live/routines/build.js';
-import { damaged } from '../../migrate/diff.js';
 import { ownSchema } from '../../postgres/quote.js';
 import { fixedPath, fixedSettings, nameOf, routine } from '../../postgres/routine.js';
 import { kindOf, markOf, noteOf, partOwner } from '../../sql/marks.js';
 import { isOurStatistics } from '../../sql/statistics.js';
+import { damaged } from '../model.js';
 import { formerPrefix, handOver } from './hand-over.js';
 
 const setting = `${ownSchema}.set_aside`;

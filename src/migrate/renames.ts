@@ -1,0 +1,65 @@
+// Tells which new views are old ones under another name, so that they keep their grants.
+
+import { type DbObject, type Present, unknown } from '../objects/model.js';
+import { isView, rowsOf, type ViewObject } from '../objects/views.js';
+import { keyOfName } from '../postgres/quote.js';
+
+function namesIn({ relation }: ViewObject): string[] {
+  return relation.columns.map(({ name }) => name);
+}
+
+function pathsIn({ relation }: ViewObject): string {
+  return JSON.stringify([
+    relation.arrays,
+    relation.columns.flatMap(({ path }) => path?.join() ?? []),
+  ]);
+}
+
+function tableOf({ plan, relation }: ViewObject): string {
+  return JSON.stringify([keyOfName(plan.table), plan.document.name, relation.arrays]);
+}
+
+/** What two views must share to be paired, from the surest sign to the weakest. */
+const likenesses: readonly ((view: ViewObject) => string)[] = [
+  (view) => rowsOf(view) + JSON.stringify(namesIn(view)),
+  rowsOf,
+  (view) => tableOf(view) + pathsIn(view),
+  tableOf,
+  pathsIn,
+];
+
+/** A wrong guess must open nothing. So a view that lends its owner's rights may show only what the former did. */
+function mayInherit(view: ViewObject, former: ViewObject): boolean {
+  const { securityInvoker, bypassRowSecurity } = view.plan;
+  if (securityInvoker && !bypassRowSecurity) return true;
+  if (rowsOf(view) !== rowsOf(former)) return false;
+  const checksReader = securityInvoker && view.kind === 'view';
+  return checksReader || namesIn(view).every((name) => namesIn(former).includes(name));
+}
+
+/** Those that have their key to themselves, by that key. */
+function uniqueBy<T>(items: Iterable<T>, keyOf: (item: T) => string): Map<string, T | undefined> {
+  const found = new Map<string, T | undefined>();
+  for (const item of items) found.set(keyOf(item), found.has(keyOf(item)) ? undefined : item);
+  return found;
+}
+
+export function findRenamed(
+  added: readonly DbObject[],
+  gone: readonly Present[],
+): Map<DbObject, Present> {
+  const pairs = new Map<DbObject, Present>();
+  const views = new Set(added.filter(isView));
+  const formers = new Set(gone.filter((it) => isView(it.recorded) && it.hash !== unknown));
+  for (const likeness of formers.size > 0 ? likenesses : []) {
+    const candidates = uniqueBy(formers, (it) => likeness(it.recorded as ViewObject));
+    for (const [key, view] of uniqueBy(views, likeness)) {
+      const former = candidates.get(key);
+      if (!view || !former || !mayInherit(view, former.recorded as ViewObject)) continue;
+      pairs.set(view, former);
+      views.delete(view);
+      formers.delete(former);
+    }
+  }
+  return pairs;
+}
