@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import { PGlite } from '@electric-sql/pglite';
 import { postgis } from '@electric-sql/pglite-postgis';
 import { PGLiteSocketServer } from '@electric-sql/pglite-socket';
@@ -22,6 +23,8 @@ export async function postgisUrl() {
   await server.start();
   onTestFinished(async () => {
     await server.stop();
+    // The server handles a closed socket in the next turn of the event loop, and needs `db` for it.
+    await setImmediate();
     await db.close();
   });
   return `postgres://postgres@127.0.0.1:${port}/postgres`;
