@@ -17,6 +17,8 @@ export interface StoredView extends ViewRecord {
   readonly owner: string;
   /** Only the copy of its record is left. */
   readonly isDropped?: boolean;
+  /** Its bare name does not lead to it in this session. */
+  readonly isOffPath?: boolean;
 }
 
 /** A view's name, `'schema.name'`, or an object that has the two, such as the view's handle. */
@@ -36,9 +38,12 @@ export function assertKnownFormat(object: QualifiedName, format: number): void {
 /** The views in a database, by name: all of them, or those that are `named` so in any schema. */
 export async function findViews(db: Database, named?: string): Promise<StoredView[]> {
   if (named !== undefined && !isStorable(named)) return [];
-  const rows = await run<QualifiedName & { format: string; owner: string; note: string }>(
+  const rows = await run<
+    QualifiedName & { format: string; owner: string; note: string; isOffPath: boolean }
+  >(
     db,
-    `SELECT nspname AS schema, relname AS name, mark[1] AS format, mark[2] AS owner, note
+    `SELECT nspname AS schema, relname AS name, mark[1] AS format, mark[2] AS owner, note,
+      NOT pg_table_is_visible(c.oid) AS "isOffPath"
     FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace, ${markOf('c')} mark, ${noteOf('c.oid')} note
     WHERE relkind IN ('v', 'm') AND mark IS NOT NULL AND note IS NOT NULL
       ${named === undefined ? '' : `AND relname = ${literal(fitName(named))}`}
@@ -47,7 +52,7 @@ export async function findViews(db: Database, named?: string): Promise<StoredVie
   );
   return rows.map((row) => {
     assertKnownFormat(row, Number(row.format));
-    return { ...readRecord(row.note, row.name), owner: row.owner };
+    return { ...readRecord(row.note, row.name), owner: row.owner, isOffPath: row.isOffPath };
   });
 }
 

@@ -3,7 +3,12 @@
 import { lockView } from '../database/locks.js';
 import { type Operation, operationsOf } from '../database/operation.js';
 import { isLive, liveQuery, liveTables } from '../live/recipe.js';
-import { requireOwnerReads } from '../live/routines/access.js';
+import {
+  requireFilled,
+  requireOwnerReads,
+  requireSelect,
+  seesAll,
+} from '../live/routines/access.js';
 import type { ColumnPlan, RelationPlan, ViewPlan } from '../plan/model.js';
 import { doBlock, type QualifiedName, qualified, regclassLiteral } from '../postgres/quote.js';
 import { selectStatement } from '../sql/select.js';
@@ -49,7 +54,8 @@ function viewsOnLiveTables(plan: ViewPlan, owner: string): ViewObject[] {
   return liveTables(plan, owner).map((live, at) => {
     const relation = plan.relations[at] as RelationPlan;
     const query = (columns = relation.columns): string => liveQuery(plan, live, columns);
-    return { ...defineView(plan, relation, owner, { kind: 'view', options: '', query }), live };
+    const view = defineView(plan, relation, owner, { kind: 'view', options: '', query });
+    return { ...view, live, routines: [requireSelect, requireFilled, seesAll, requireOwnerReads] };
   });
 }
 
@@ -134,12 +140,8 @@ export const viewKind: ObjectKind<ViewObject> = {
     const swap = { ...toCreate(view), phase: 'swap' } as const;
     const mark = operationsOf(swap, markStatement(view));
     if (hasSameDefinition(view, context.former) && !context.isSetAside) return mark;
-    const check = view.live && callOn(requireOwnerReads, view, view.live);
-    return [
-      ...define(view, context),
-      ...mark,
-      ...(check ? operationsOf({ ...swap, routines: [check.routine] }, check.sql) : []),
-    ];
+    const checks = view.live ? [callOn(requireOwnerReads, view, view.live).sql] : [];
+    return [...define(view, context), ...mark, ...operationsOf(swap, ...checks)];
   },
 
   drop: dropView,

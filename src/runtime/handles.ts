@@ -2,8 +2,8 @@ import { getTableColumns, sql } from 'drizzle-orm';
 import {
   type ManualViewBuilder,
   type PgColumn,
+  PgSchema,
   type PgTable,
-  pgSchema,
   pgView,
 } from 'drizzle-orm/pg-core';
 import type { AnyBuilder } from '../column-types/shared/column-type.js';
@@ -12,6 +12,7 @@ import { type ColumnMetadata, metadataOf } from '../columns/metadata.js';
 import { propertiesOf, withFields } from '../columns/origin.js';
 import type { JsonViewOptions } from '../config.js';
 import { queryParts } from '../filter/print.js';
+import type { StoredView } from '../objects/records.js';
 import { assertNamesStayText } from '../plan/checks.js';
 import { typeOfSource } from '../plan/columns.js';
 import type { ColumnPlan, RelationPlan, TableColumn, ViewPlan } from '../plan/model.js';
@@ -29,6 +30,8 @@ type ViewOf<TColumns> = ReturnType<
 /** A view to select from. Its rows are typed if its schema was written `as const`. */
 export interface JsonViewHandle<TOptions extends JsonViewOptions = JsonViewOptions> {
   readonly name: string;
+  /** The Postgres schema that it is in, which is its table's. */
+  readonly schema: string;
   readonly view: ViewOf<MainColumns<TOptions>> & {
     readonly _: { readonly properties: MainProperties<TOptions> };
   };
@@ -51,15 +54,16 @@ function builderOf({ name, source }: ColumnPlan, table: PgTable | undefined): un
   return typedColumn(name, type);
 }
 
-function viewOf(relation: RelationPlan, table: PgTable | undefined): object {
+/** Drizzle leaves a view in `public` to the search path, unless `isQualified`. */
+function viewOf(relation: RelationPlan, table: PgTable | undefined, isQualified: boolean): object {
   const columns = Object.fromEntries(
     relation.columns.map((it) => [it.key, builderOf(it, table)]),
   ) as Builders;
-  const define = relation.schema === 'public' ? pgView : pgSchema(relation.schema).view;
+  const define = isQualified ? new PgSchema(relation.schema).view : pgView;
   return define(relation.name, columns).existing();
 }
 
-function mainViewOf(plan: ViewPlan, main: RelationPlan, table: PgTable | undefined): object {
+function addFields(view: object, plan: ViewPlan, table: PgTable | undefined): object {
   const columns = getTableColumns(table ?? recordedTable(plan));
   const columnOf = ({ key }: TableColumn): PgColumn => columns[key] as PgColumn;
   const where =
@@ -67,30 +71,33 @@ function mainViewOf(plan: ViewPlan, main: RelationPlan, table: PgTable | undefin
     queryParts(plan.filter, plan.table).map((it) =>
       typeof it === 'string' ? sql.raw(it) : columnOf(it),
     );
-  return withFields(viewOf(main, table), {
+  return withFields(view, {
     column: columnOf(plan.document),
     columnName: plan.document.name,
     where: where && sql.join(where),
-    properties: propertiesOf(main),
+    properties: propertiesOf(plan.relations[0] as RelationPlan),
   });
 }
 
 export function handleOf<TOptions extends JsonViewOptions>(
-  plan: ViewPlan,
+  { plan, isOffPath }: Pick<StoredView, 'plan' | 'isOffPath'>,
   table?: PgTable,
 ): JsonViewHandle<TOptions> {
   assertNamesStayText(plan);
+  const { schema } = plan.table;
+  const isQualified = isOffPath || schema !== 'public';
   const [main, ...arrays] = plan.relations as [RelationPlan, ...RelationPlan[]];
   const isAmbiguous = ({ path = [] }: RelationPlan): boolean =>
     path.some((key) => key.includes('.')) &&
     arrays.filter((it) => it.path?.join('.') === path.join('.')).length > 1;
   const entries = arrays.map((it) => [
     isAmbiguous(it) ? it.name : it.path?.join('.'),
-    viewOf(it, table),
+    viewOf(it, table, isQualified),
   ]);
   return {
     name: plan.name,
-    view: mainViewOf(plan, main, table),
+    schema,
+    view: addFields(viewOf(main, table, isQualified), plan, table),
     arrays: Object.fromEntries(entries),
     columns: plan.relations.flatMap(metadataOf),
   } as JsonViewHandle<TOptions>;

@@ -23,7 +23,7 @@ import { handleOf, type JsonViewHandle } from './handles.js';
  * const { view, columns } = await loadJsonView(db, 'tenant_7');
  */
 export async function loadJsonView(db: Database, name: ViewName): Promise<JsonViewHandle> {
-  return handleOf((await requireView(db, name)).plan);
+  return handleOf(await requireView(db, name));
 }
 
 /**
@@ -33,7 +33,7 @@ export async function loadJsonView(db: Database, name: ViewName): Promise<JsonVi
  * const names = (await listJsonViews(db)).map(({ name }) => name);
  */
 export async function listJsonViews(db: Database): Promise<JsonViewHandle[]> {
-  return (await findViews(db)).map(({ plan }) => handleOf(plan));
+  return (await findViews(db)).map((view) => handleOf(view));
 }
 
 /**
