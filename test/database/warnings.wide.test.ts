@@ -74,15 +74,21 @@ test("views that read as their owner, where the table's policies apply to that o
   expect(await database.query('SELECT FROM copy')).toHaveLength(10);
 });
 
-test('a new view that does not take over the grants of one that goes', async () => {
-  const { app } = await testApp();
-  const viewOf = (name, typeId) =>
-    viewSource(name, object({ n: int }), `where: eq(t.forms.typeId, ${typeId})`);
+test('a renamed and changed view keeps its grants, unless they could open more', async () => {
+  const { app, database } = await testApp();
+  const viewOf = (name, typeId, more = '') =>
+    viewSource(name, object({ n: int }), `where: eq(t.forms.typeId, ${typeId}), ${more}`);
   await app.setViews(viewOf('first', 1)).deploy();
-  expect((await app.setViews(viewOf('renamed', 1)).deploy()).output).not.toContain('grants');
-  expect((await app.setViews(viewOf('other', 2)).deploy()).output).toContain(
-    'No new view takes over the grants of "renamed"',
-  );
+  const reader = await database.createRole();
+  await database.query(`GRANT SELECT ON first, forms TO ${reader.name}`);
+  const { output } = await app.setViews(viewOf('second', 2, "storage: 'materialized'")).deploy();
+  expect(output).toContain('"second" takes the place of "first"');
+  expect(await reader.query('SELECT FROM second')).toEqual([]);
+
+  expect(
+    (await app.setViews(viewOf('lent', 3, 'securityInvoker: false')).deploy()).output,
+  ).toContain('No new view takes over the grants of "second"');
+  await expect(reader.query('SELECT FROM lent')).rejects.toThrow('permission denied');
 });
 
 test('a publication that takes in live tables', async () => {

@@ -1,0 +1,127 @@
+// What a change must get right whatever the session, the table or an open snapshot.
+
+import { eq, gte, sql } from 'drizzle-orm';
+import { integer, jsonb, pgTable, timestamp } from 'drizzle-orm/pg-core';
+import { expect, test } from 'vitest';
+import { createJsonView, jsonView, refreshJsonView } from '../../src/index.js';
+import { succeed } from '../support/app.js';
+import { identitiesOf } from '../support/database.js';
+import {
+  arrayOf,
+  forms,
+  formsDatabase,
+  int,
+  object,
+  offlineApp,
+  str,
+  testDatabase,
+} from '../support/fixtures.js';
+
+const events = pgTable('events', {
+  id: integer('id').primaryKey(),
+  created: timestamp('created', { withTimezone: true, mode: 'string' }),
+  data: jsonb('data'),
+});
+
+test.each([
+  ['a parameter', gte(events.created, '2024-01-02')],
+  ['raw SQL', sql`coalesce(${events.created}, '2000-01-01') >= '2024-01-02'`],
+])("a concurrent build has the view's predicate in any time zone, with %s", async (_, where) => {
+  const database = await testDatabase({ connection: { TimeZone: 'America/New_York' } });
+  await database.query(
+    'CREATE TABLE events (id integer PRIMARY KEY, created timestamptz, data jsonb)',
+  );
+  const indexes = [{ on: ['code'], unique: true }];
+  const definition = jsonView('v', {
+    column: events.data,
+    where,
+    schema: object({ code: int }),
+    indexes,
+  });
+  await createJsonView(database.db, definition, { concurrently: true });
+  // In the view, but before midnight in New York.
+  const insert = (id) =>
+    database.query(`INSERT INTO events VALUES (${id}, '2024-01-02 01:00Z', '{"code": 1}')`);
+  await insert(1);
+  await expect(insert(2)).rejects.toThrow('violates unique constraint');
+  expect(await database.column('SELECT events_id FROM v')).toEqual([1]);
+  expect(Object.keys(await identitiesOf(database, 'r'))).toEqual(['events']);
+});
+
+test.each([false, true])(
+  'only a view with rows has its table analyzed (concurrently: %s)',
+  async (concurrently) => {
+    const database = await formsDatabase();
+    await database.insert({ a: 1 }, 2);
+    const hasStatistics = async (typeId) => {
+      await database.create(
+        `v${typeId}`,
+        object({ a: int }),
+        { where: eq(forms.typeId, typeId) },
+        { concurrently },
+      );
+      return (await database.query("SELECT FROM pg_stats WHERE tablename = 'forms'")).length > 0;
+    };
+    expect([await hasStatistics(1), await hasStatistics(2)]).toEqual([false, true]);
+  },
+);
+
+test('an older snapshot sees the rows of a materialized view that is new or replaced', async () => {
+  const database = await formsDatabase();
+  await database.insert({ a: 1 });
+  const reader = database.connect({ max: 1 });
+  for (const a of [int, str]) {
+    await reader.query('BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT 1');
+    await database.create('v', object({ a }), { storage: 'materialized' }, { replace: true });
+    expect(await reader.column('SELECT "data.a"::text FROM v')).toEqual(['1']);
+    await reader.query('COMMIT');
+  }
+});
+
+test.each(['view', 'materialized', 'live'])(
+  'status reports a %s that is left on a swapped table, and refresh moves it',
+  async (storage) => {
+    const database = await formsDatabase();
+    const { db, query, column } = database;
+    const schema = object({ a: int, b: str, items: arrayOf(object({ n: int })) });
+    await database.insert({ a: 1, items: [{ n: 1 }] });
+    for (const name of ['v', 'w']) await database.create(name, schema, { storage });
+    const reader = await database.createRole();
+    await query(`CREATE TABLE forms_new (LIKE forms INCLUDING ALL);
+      GRANT SELECT ON v, forms_new TO ${reader.name};
+      ALTER TABLE forms RENAME TO forms_old; ALTER TABLE forms_new RENAME TO forms;
+      ALTER SEQUENCE forms_id_seq OWNED BY forms.id`);
+    await database.insert({ a: 2, items: [{ n: 2 }] });
+    const app = offlineApp();
+    const status = () => app.cli(['status', '--url', database.url]);
+    const { code, output } = await status().done;
+    expect(output).toMatch(/is still on "forms_old".*now named "forms".*`jsonalchemy refresh`/s);
+    expect(code).toBe(1);
+
+    for (const name of ['v', 'w']) await refreshJsonView(db, name);
+    await succeed(status());
+    // Without CASCADE, this fails if a view still reads it.
+    expect(await column("SELECT indexname FROM pg_indexes WHERE tablename = 'forms_old'")).toEqual([
+      'forms_pkey',
+    ]);
+    await query('DROP TABLE forms_old');
+    await succeed(status());
+    await database.insert({ a: 3, items: [{ n: 3 }] });
+    if (storage === 'materialized') await refreshJsonView(db, 'v');
+    expect(await reader.column('SELECT "data.a" FROM v ORDER BY 1')).toEqual(['2', '3']);
+    expect(await column('SELECT "items.n" FROM v_items ORDER BY 1')).toEqual(['2', '3']);
+    const statistics = await column(
+      "SELECT stxrelid::regclass::text FROM pg_statistic_ext WHERE stxname ~ '^jsonalchemy'",
+    );
+    expect(statistics).toEqual(storage === 'view' ? ['forms', 'forms'] : []);
+  },
+);
+
+test('a table that is only renamed keeps its materialized view, which still refreshes', async () => {
+  const database = await formsDatabase();
+  await database.create('v', object({ a: int }), { storage: 'materialized' });
+  await database.insert({ a: 1 });
+  await database.query('ALTER TABLE forms RENAME TO papers');
+  await refreshJsonView(database.db, 'v');
+  expect(await database.column('SELECT "data.a" FROM v')).toEqual(['1']);
+});
