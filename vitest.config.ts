@@ -1,7 +1,6 @@
 import { defineConfig } from 'vitest/config';
 
-// Each case of test/emit/views is a real push, on both Drizzle lines.
-const wide = ['test/*/*.wide.test.ts', 'test/emit/views.test.ts'];
+const wide = 'test/*/*.wide.test.ts';
 
 export const shared = {
   globalSetup: './test/support/global-setup.ts',
@@ -22,10 +21,10 @@ export default defineConfig({
           ...shared,
           name: 'quick',
           include: ['test/*/*.test.ts'],
-          exclude: [...wide, 'test/citus/**'],
+          exclude: [wide, 'test/citus/**'],
         },
       },
-      { test: { ...shared, name: 'wide', include: wide } },
+      { test: { ...shared, name: 'wide', include: [wide] } },
     ],
   },
 });

@@ -140,7 +140,7 @@ program
 program
   .command('restore')
   .description(
-    'write a migration that makes every view anew, or weave that into a hand-written one',
+    'write a migration that makes every view anew, or put that around a hand-written one',
   )
   .argument(
     '[migration]',

@@ -5,9 +5,9 @@ import type { DbObject, InstalledObject, Present } from '../../src/objects/model
 import { keyOfName, qualified } from '../../src/postgres/quote.js';
 import { findSourceDrift } from '../../src/status/drift.js';
 import type { StatusFinding } from '../../src/status/finding.js';
-import { migrationsFolder } from '../kit/behaviour.js';
+import { filtersOf, migrationsFolder } from '../kit/behaviour.js';
 import { listMigrations, readHistory } from '../kit/history.js';
-import { filtersOf, ownObjects } from '../kit/preflight.js';
+import { ownObjects } from '../kit/preflight.js';
 import type { KitConfig } from '../load/configs.js';
 import { type ConnectionOptions, findKitConfig } from '../load/connection.js';
 import type { Project } from '../load/project.js';

@@ -9,6 +9,15 @@ export function hasFlag(run: KitRun, name: string): boolean {
   return !['false', '0', undefined].includes(optionOf(run, name));
 }
 
+export interface Filters {
+  readonly tablesFilter: readonly string[];
+  readonly schemaFilter: readonly string[];
+}
+
+export function filtersOf({ tablesFilter = [], schemaFilter = [] }: Partial<KitConfig>): Filters {
+  return { tablesFilter: [tablesFilter].flat(), schemaFilter: [schemaFilter].flat() };
+}
+
 /** Without a `schemaFilter`, stable manages `public` alone and next manages every schema. */
 export function defaultSchemaFilter(isNext: boolean): string[] {
   return isNext ? [] : ['public'];

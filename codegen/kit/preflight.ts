@@ -15,14 +15,8 @@ import { isView } from '../../src/objects/views.js';
 import type { ViewRecord } from '../../src/plan/record.js';
 import { describeTable } from '../../src/plan/table.js';
 import { displayName, keyOfName, ownSchema, type QualifiedName } from '../../src/postgres/quote.js';
-import type { KitConfig } from '../load/configs.js';
-import { defaultSchemaFilter, passesFilter } from './behaviour.js';
+import { defaultSchemaFilter, type Filters, passesFilter } from './behaviour.js';
 import { type Concealment, declaredView, existingOwnSchema } from './visible.js';
-
-export interface Filters {
-  readonly tablesFilter: readonly string[];
-  readonly schemaFilter: readonly string[];
-}
 
 /** Plain data, since it passes between processes. */
 export interface PushSource extends Filters {
@@ -31,10 +25,6 @@ export interface PushSource extends Filters {
   readonly owner?: string;
   /** The tables that kit is to make or keep, with the names of their columns. */
   readonly tables: readonly (QualifiedName & { readonly columns: readonly string[] })[];
-}
-
-export function filtersOf({ tablesFilter = [], schemaFilter = [] }: Partial<KitConfig>): Filters {
-  return { tablesFilter: [tablesFilter].flat(), schemaFilter: [schemaFilter].flat() };
 }
 
 /** Whether drizzle-kit manages a table. */

@@ -4,7 +4,8 @@
 import type { Casing } from '../../src/config.js';
 import type { KitRun } from '../../src/kit-guard.js';
 import type { ViewRecord } from '../../src/plan/record.js';
-import type { Filters, PushSource } from './preflight.js';
+import type { Filters } from './behaviour.js';
+import type { PushSource } from './preflight.js';
 import type { Concealment } from './visible.js';
 
 /** Credentials go by environment, so that they are in no file and no process list. */

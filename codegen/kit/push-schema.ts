@@ -9,9 +9,11 @@ import { dialectOf } from '../../src/drizzle-internals.js';
 import { codegenOwner } from '../../src/objects/owners.js';
 import { type PlannedView, planViews } from '../../src/plan/plan.js';
 import { recordOf } from '../../src/plan/record.js';
+import { LocalSchemaFiles } from '../../src/schema/files.js';
 import { findConfig } from '../load/configs.js';
 import { pushSchemaArguments } from './behaviour.js';
 import { managedTables, runPreflight } from './preflight.js';
+import { finishPush } from './push.js';
 import { Recorder } from './recorder.js';
 import { existingOwnSchema, hiddenRows, visibleToKit } from './visible.js';
 
@@ -39,7 +41,6 @@ function recording(db: Database, dialect: PgDialect, recorder: Recorder): object
   };
 }
 
-/** Its imports are not at the top, since every drizzle-kit command loads this module. */
 async function planAll(
   config: JsonAlchemyConfig,
   dialect: PgDialect,
@@ -51,7 +52,6 @@ async function planAll(
     const configPath = findConfig(folder, 'jsonalchemy') ?? join(folder, 'jsonalchemy.config.ts');
     return (await import('../load/project.js')).loadProject({ configPath }).views;
   }
-  const { LocalSchemaFiles } = await import('../../src/schema/files.js');
   const inlineUrl = pathToFileURL(`${folder}/config`).href;
   return planViews(views, dialect, {
     files: new LocalSchemaFiles(folder, refs),
@@ -60,16 +60,7 @@ async function planAll(
   });
 }
 
-/**
- * Does what `drizzle-kit push` does under `withJsonViews`, from code: for test databases.
- *
- * @example
- * await pushSchemaWithJsonViews(db, { pushSchema, schema, config });
- */
-export async function pushSchemaWithJsonViews(
-  db: Database,
-  options: PushSchemaOptions,
-): Promise<void> {
+export async function pushFromCode(db: Database, options: PushSchemaOptions): Promise<void> {
   const { config, folder = process.cwd() } = options;
   const dialect = dialectOf(db);
   const views = await planAll(config, dialect, resolve(folder));
@@ -96,5 +87,5 @@ export async function pushSchemaWithJsonViews(
       ] as never[]),
     )
   ).apply();
-  await (await import('./push.js')).finishPush(db, source, recorder.statements);
+  await finishPush(db, source, recorder.statements);
 }

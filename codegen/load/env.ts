@@ -3,7 +3,7 @@
 import { readFileSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import dotenv, { type DotenvConfigOptions, type DotenvPopulateInput } from 'dotenv';
-import { encodingOf } from '../../src/schema/decode.js';
+import { encodingOf } from '../../src/text.js';
 import { kitScriptVariable } from './kit-package.js';
 
 const require = createRequire(import.meta.url);

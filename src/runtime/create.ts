@@ -179,5 +179,5 @@ export async function createJsonView<TOptions extends JsonViewOptions>(
   const planned = await loadAndPlan(db, definition);
   const plan = await followSearchPath(db, planned.plan);
   await create(db, recordOf({ ...planned, plan }), definition, options);
-  return handleOf({ plan }, tableOf(definition.options.column));
+  return handleOf(plan, tableOf(definition.options.column));
 }

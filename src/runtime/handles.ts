@@ -12,7 +12,6 @@ import { type ColumnMetadata, metadataOf } from '../columns/metadata.js';
 import { propertiesOf, withFields } from '../columns/origin.js';
 import type { JsonViewOptions } from '../config.js';
 import { queryParts } from '../filter/print.js';
-import type { StoredView } from '../objects/records.js';
 import { assertNamesStayText } from '../plan/checks.js';
 import { typeOfSource } from '../plan/columns.js';
 import type { ColumnPlan, RelationPlan, TableColumn, ViewPlan } from '../plan/model.js';
@@ -80,8 +79,9 @@ function addFields(view: object, plan: ViewPlan, table: PgTable | undefined): ob
 }
 
 export function handleOf<TOptions extends JsonViewOptions>(
-  { plan, isOffPath }: Pick<StoredView, 'plan' | 'isOffPath'>,
+  plan: ViewPlan,
   table?: PgTable,
+  isOffPath = false,
 ): JsonViewHandle<TOptions> {
   assertNamesStayText(plan);
   const { schema } = plan.table;

@@ -12,9 +12,14 @@ import {
   findAllViews,
   findViews,
   keepRecord,
+  type StoredView,
   type ViewName,
 } from '../objects/records.js';
 import { handleOf, type JsonViewHandle } from './handles.js';
+
+function handleOfStored({ plan, isOffPath }: StoredView): JsonViewHandle {
+  return handleOf(plan, undefined, isOffPath);
+}
 
 /**
  * Loads a view that this or another process created, or that a push or migration did.
@@ -23,7 +28,7 @@ import { handleOf, type JsonViewHandle } from './handles.js';
  * const { view, columns } = await loadJsonView(db, 'tenant_7');
  */
 export async function loadJsonView(db: Database, name: ViewName): Promise<JsonViewHandle> {
-  return handleOf(await requireView(db, name));
+  return handleOfStored(await requireView(db, name));
 }
 
 /**
@@ -33,7 +38,7 @@ export async function loadJsonView(db: Database, name: ViewName): Promise<JsonVi
  * const names = (await listJsonViews(db)).map(({ name }) => name);
  */
 export async function listJsonViews(db: Database): Promise<JsonViewHandle[]> {
-  return (await findViews(db)).map((view) => handleOf(view));
+  return (await findViews(db)).map(handleOfStored);
 }
 
 /**

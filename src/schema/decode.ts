@@ -2,7 +2,7 @@ import { type ParseError, printParseErrorCode, visit } from 'jsonc-parser';
 import { parseDocument } from 'yaml';
 import { InvalidJsonSchemaError, messageOf } from '../errors.js';
 import { limits } from '../limits.js';
-import { wordsOf } from '../text.js';
+import { encodingOf, wordsOf } from '../text.js';
 
 function unreadable(file: string, place: string, problem: string): InvalidJsonSchemaError {
   const error = new InvalidJsonSchemaError({ file, pointer: '' }, problem);
@@ -13,13 +13,6 @@ function unreadable(file: string, place: string, problem: string): InvalidJsonSc
 function placeAt(text: string, offset: number, firstLine = 1): string {
   const lines = text.slice(0, offset).split(/\r\n|\r|\n/);
   return `:${lines.length + firstLine - 1}:${(lines.at(-1)?.length ?? 0) + 1}`;
-}
-
-/** By the byte-order mark, or else by where the first character, which is ASCII, has its zero. */
-export function encodingOf([first, second]: Uint8Array): 'utf-8' | 'utf-16le' | 'utf-16be' {
-  if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return 'utf-16le';
-  if ((first === 0xfe && second === 0xff) || (first === 0 && second !== 0)) return 'utf-16be';
-  return 'utf-8';
 }
 
 export function decodeText(bytes: Uint8Array, file: string): string {

@@ -2,7 +2,8 @@
 
 import { createReadStream } from 'node:fs';
 import { JsonAlchemyError, messageOf } from '../../../src/errors.js';
-import { encodingOf, parseJson } from '../../../src/schema/decode.js';
+import { parseJson } from '../../../src/schema/decode.js';
+import { encodingOf } from '../../../src/text.js';
 import { type Sample, sampleOf } from './sample.js';
 
 /** What is parsed at once: a line, or a file that is one JSON value. */
