@@ -20,10 +20,10 @@ export function markSql(name: string, owner: string, hash: string): string {
   return `format('${markPrefix}${currentFormat} name=%s owner=%s hash=%s', left(md5(${name}), 8), ${owner}, ${hash})`;
 }
 
-/** Fields: format, owner and hash. `relation` is a row of pg_class. */
-export function markOf(relation: string): string {
-  return `regexp_match(obj_description(${relation}.oid, 'pg_class'),
-    '^${markPrefix}([0-9]+) name=' || left(md5(${relation}.relname), 8) || ' owner=([-a-z0-9]+) hash=([-a-f0-9]+)')`;
+/** Fields: format, owner and hash. `row` is a row of `catalog`, whose column `name` is the object's name. */
+export function markOf(row: string, catalog = 'pg_class', name = 'relname'): string {
+  return `regexp_match(obj_description(${row}.oid, '${catalog}'),
+    '^${markPrefix}([0-9]+) name=' || left(md5(${row}.${name}), 8) || ' owner=([-a-z0-9]+) hash=([-a-f0-9]+)')`;
 }
 
 /** What follows the mark's line: a main view's record, or a live table's recipe. */

@@ -10,7 +10,7 @@ export function blocksOf(page) {
   return [...text.matchAll(/^```(\w*)\n(.*?)^```/gms)].map(([, language, code]) => ({
     language,
     code,
-    file: /^\/\/ ([\w./]+\.\w+)\n/.exec(code)?.[1],
+    file: /^\/\/ ([-\w./]+\.\w+)\n/.exec(code)?.[1],
   }));
 }
 
