@@ -65,10 +65,10 @@ const citusStatements = Object.entries(citusSettings).map(
 export function writeMigration(theirs: string, source: MigrationSource): Migration {
   const { history, wanted, owner, isHandWritten } = source;
   const present = history.presentBeside(wanted);
-  const changes = changesBetween(present, wanted);
   // Comments at the top may be meant for a tool, and stay there.
   const [directives = ''] = /^(--(?!>).*\r?\n)*/.exec(theirs) ?? [];
   const written = parseStatements([theirs.slice(directives.length)]);
+  const changes = changesBetween(present, wanted, written);
   const warnings = written.flatMap(({ sql, syntaxError }) =>
     syntaxError
       ? `Postgres will refuse this statement of the migration: ${syntaxError}\n  ${sql}`

@@ -91,9 +91,10 @@ async function complete(
 /** Runs the job's first transaction. Returns undefined, with nothing built, if it needs two and has no lease. */
 async function begin(target: Target, job: Job): Promise<Work | undefined> {
   return changeAtomically(target, async (transaction) => {
-    const changes = changesBetween(await job.findPresent(transaction.tx), job.wanted);
+    const { statements, installed } = job.foreign ?? {};
+    const changes = changesBetween(await job.findPresent(transaction.tx), job.wanted, statements);
     await assertNamesFree(transaction.tx, changes);
-    const scheduled = schedule(changes, job.foreign?.statements, job.foreign?.installed);
+    const scheduled = schedule(changes, statements, installed);
     const [first, rest] = splitTransactions(scheduled, !isTransaction(target.db));
     if (rest && !target.hasLease) {
       // Waits here for whoever would hold up the second, while there is nothing to undo.

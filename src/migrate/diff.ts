@@ -10,6 +10,7 @@ import {
 import { isView } from '../objects/views.js';
 import { displayName, keyOfName, type QualifiedName } from '../postgres/quote.js';
 import { countOf } from '../text.js';
+import { type ForeignStatement, TableChanges } from './foreign.js';
 import { findRenamed } from './renames.js';
 
 export interface Changes {
@@ -30,7 +31,12 @@ export function renamedIn({ formers }: Changes): Present[] {
   );
 }
 
-export function changesBetween(present: readonly Present[], wanted: readonly DbObject[]): Changes {
+/** `foreign` are the statements that run in the same change. */
+export function changesBetween(
+  present: readonly Present[],
+  wanted: readonly DbObject[],
+  foreign: readonly ForeignStatement[] = [],
+): Changes {
   const byName = new Map(present.map((object) => [keyOfName(object), object]));
   const formerOf = (object: QualifiedName): Present | undefined => byName.get(keyOfName(object));
   const rebuilt = new Set(
@@ -42,8 +48,13 @@ export function changesBetween(present: readonly Present[], wanted: readonly DbO
   const kept = new Set(wanted.flatMap((it) => [it, ...(it.companions ?? [])]).map(keyOfName));
   const gone = present.filter((object) => !kept.has(keyOfName(object)));
 
+  // A view whose table is dropped is gone before another could take its place.
+  const tables = new TableChanges(foreign, wanted);
   const added = put.filter((it) => !formerOf(it));
-  const formers = findRenamed(added, gone);
+  const formers = findRenamed(
+    added,
+    gone.filter((it) => !tables.has(it.table, 'drop')),
+  );
   for (const object of put) {
     const former = formerOf(object);
     if (former) formers.set(object, former);

@@ -19,7 +19,7 @@ import {
 } from '../postgres/quote.js';
 import { nameOf, type Routine, routine } from '../postgres/routine.js';
 import { jsonToJsonb } from './document-readers.js';
-import { markPrefix } from './marks.js';
+import { markOf, markPrefix } from './marks.js';
 import { asJsonb, indexExpression } from './select.js';
 
 // Autovacuum has no query, and our own ANALYZE may come late in a migration that is sent as one.
@@ -80,12 +80,16 @@ export function statisticsOf(plan: ViewPlan, column: ColumnPlan): Statistics {
 export const isOurStatistics = `s.stxname ~ '^jsonalchemy_[0-9a-f]{20}$'
       AND (${isFormat1Statistics} OR pg_get_statisticsobjdef(s.oid) LIKE '%is_analyzing_v1()%')`;
 
-/** Drops our statistics objects that no index's mark names. `condition` is on `s`. */
+/**
+ * Drops our statistics objects that no index on their table names. `condition` is on `s`. CASE puts it
+ * first, since printing an object waits for its table.
+ */
 export function sweepStatistics(condition: string): string {
   return doBlock(`DECLARE command text; BEGIN
   FOR command IN SELECT format('DROP STATISTICS %s.%I', stxnamespace::regnamespace, stxname) FROM pg_statistic_ext s
-    WHERE pg_has_role(stxowner, 'USAGE') AND ${condition} AND ${isOurStatistics}
-      AND stxname NOT IN (SELECT string_to_table(split_part(description, ' statistics=', 2), ',') FROM pg_description WHERE description LIKE '${markPrefix}% statistics=%')
+    WHERE CASE WHEN pg_has_role(stxowner, 'USAGE') AND ${condition} THEN ${isOurStatistics} END
+      AND (stxrelid, stxname) NOT IN (SELECT indrelid, string_to_table(split_part(description, ' statistics=', 2), ',') FROM pg_description, pg_index, pg_class c
+        WHERE description LIKE '${markPrefix}% statistics=%' AND indexrelid = objoid AND c.oid = objoid AND ${markOf('c')} IS NOT NULL)
   LOOP EXECUTE command; END LOOP;
 END`);
 }

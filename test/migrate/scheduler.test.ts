@@ -152,6 +152,12 @@ test('a table that is dropped is first rid of its views, and then of what they s
   ]);
 });
 
+test('no view takes the place of one whose table is dropped', () => {
+  const [before, after] = ['old', 'new'].map((it) => viewObjects(it, { a: int }));
+  const { changes } = scheduleFor(before, after, 'DROP TABLE forms CASCADE; CREATE TABLE forms ()');
+  expect(changes.drop.map(({ name }) => name)).toEqual(['old']);
+});
+
 test('a new table needs no lock, and no look at its rows', () => {
   const wanted = viewObjects('v', { a: str }, { indexes: ['a', { on: ['a'], unique: true }] });
   const { scheduled } = scheduleFor([], wanted, 'CREATE TABLE forms ()');

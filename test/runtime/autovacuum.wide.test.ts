@@ -10,7 +10,7 @@ import { readThenWrite, startTraffic } from '../support/traffic.js';
 
 let server: Server;
 beforeAll(async () => {
-  // Each vacuum takes many minutes, and there is a worker for every table.
+  // Each vacuum takes a minute or more, and there is a worker for every table.
   server = await Server.create([
     'fsync = off',
     'autovacuum_naptime = 1',
@@ -32,9 +32,15 @@ async function underVacuum(database, relation, change) {
   await until(async () => (await database.query(vacuums)).length > 0);
   const impatient = (it) =>
     it.query('SET lock_timeout = 2000').then(() => readThenWrite('forms')(it));
+  const cancellations = () =>
+    readFileSync(`${server.folder}/log`, 'utf8')
+      .split('canceling autovacuum task')
+      .filter((it) => it.includes(`${database.name}.${relation.replace('$', '"')}`)).length;
+  const before = cancellations();
   const traffic = startTraffic(database, [impatient]);
   try {
     await change();
+    expect(cancellations()).toBeGreaterThan(before);
   } finally {
     expect(await traffic.stop()).toEqual([]);
   }
@@ -48,10 +54,11 @@ test.each([
   const database = await formsDatabase('jsonb', { max: 1 }, server.url);
   const create = (a) => database.create('v', object({ a }), { storage }, { replace: true });
   await database.query(fill);
-  await underVacuum(database, 'public.forms', () => create(int));
+  // A new materialized view only reads the table.
+  if (storage === 'materialized') await create(int);
+  else await underVacuum(database, 'public.forms', () => create(int));
   await underVacuum(database, copy, () => create(str));
   await underVacuum(database, copy, () => dropJsonView(database.db, 'v'));
-  expect(readFileSync(`${server.folder}/log`, 'utf8')).toContain('canceling autovacuum task');
 });
 
 test('a migration and an uninstall go through while autovacuum works', async () => {

@@ -3,7 +3,7 @@
 import { eq, gte, sql } from 'drizzle-orm';
 import { integer, jsonb, pgTable, timestamp } from 'drizzle-orm/pg-core';
 import { expect, test } from 'vitest';
-import { createJsonView, jsonView, refreshJsonView } from '../../src/index.js';
+import { createJsonView, dropJsonView, jsonView, refreshJsonView } from '../../src/index.js';
 import { succeed } from '../support/app.js';
 import { identitiesOf } from '../support/database.js';
 import {
@@ -114,6 +114,10 @@ test.each(['view', 'materialized', 'live'])(
       "SELECT stxrelid::regclass::text FROM pg_statistic_ext WHERE stxname ~ '^jsonalchemy'",
     );
     expect(statistics).toEqual(storage === 'view' ? ['forms', 'forms'] : []);
+    for (const name of ['v', 'w']) await dropJsonView(db, name);
+    expect(
+      await column("SELECT stxname FROM pg_statistic_ext WHERE stxname ~ '^jsonalchemy'"),
+    ).toEqual([]);
   },
 );
 

@@ -42,7 +42,8 @@ test.each(['view', 'materialized', 'live'])(
     const { db, query, column } = database;
     await createJsonView(db, viewIn('north', { storage }));
     expect(await load(db, 'v')).toBe('north');
-    const relations = () => column('SELECT oid FROM pg_class ORDER BY 1');
+    const relations = () =>
+      column('SELECT oid FROM pg_class UNION SELECT oid FROM pg_statistic_ext ORDER BY 1');
     const before = await relations();
 
     const south = await createJsonView(db, viewIn('south', { storage }), { replace: true });

@@ -28,7 +28,7 @@ export const asPresent = (objects) =>
 
 export function scheduleFor(before, after, foreignSql = '') {
   const present = asPresent(before);
-  const changes = changesBetween(present, after);
   const foreign = spreadRoles(parseStatements([foreignSql]));
+  const changes = changesBetween(present, after, foreign);
   return { present, changes, foreign, scheduled: schedule(changes, foreign, present) };
 }
