@@ -3,8 +3,8 @@
 
 import { existsSync, lstatSync, readdirSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import glob from 'glob';
 import { JsonAlchemyError, messageOf } from '../../src/errors.js';
+import { glob } from '../vendor/glob.js';
 import { findKit, type KitPackage } from './kit-package.js';
 import type { ProjectModules } from './modules.js';
 
