@@ -75,7 +75,8 @@ export function ownObjects(
     ),
   );
   return installed.filter((object) => {
-    const { owner, table, recorded } = object;
+    const { owner, recorded } = object;
+    const table = object.isOnFormerTable ? recorded?.plan.table : object.table;
     if (owner !== source.owner) return recorded !== undefined && adopted.has(recorded.plan);
     return (
       names.has(keyOfName(object)) ||

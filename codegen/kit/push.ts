@@ -1,6 +1,6 @@
 // The end of a push: runs the statements that drizzle-kit would have, and ours.
 
-import { type Database, reading, run } from '../../src/database/session.js';
+import { type Database, holds, reading, run } from '../../src/database/session.js';
 import { JsonAlchemyError, messageOf } from '../../src/errors.js';
 import { assertNotOnCitus } from '../../src/live/faults.js';
 import { apply, type Job } from '../../src/migrate/apply.js';
@@ -123,11 +123,27 @@ async function restoreViews(
   if (owners.size === 0) return false;
   for (const view of await findViews(db)) {
     if (!owners.has(view.owner) || !isManaged(source, view.plan.table)) continue;
-    await restoreStored(db, view).catch((error) =>
-      console.warn(`jsonalchemy: ${messageOf(error)}`),
-    );
+    await restoreStored(db, view).catch((error: unknown) => {
+      // This app's own views are made from their source next.
+      if (view.owner !== source.owner) console.warn(`jsonalchemy: ${messageOf(error)}`);
+    });
   }
   return true;
+}
+
+/** Kit would drop the copies of our indexes that a swapped table has. They have since taken our names. */
+async function withoutDropsOfAdopted(
+  db: Database,
+  statements: readonly ParsedStatement[],
+): Promise<ParsedStatement[]> {
+  const kept: ParsedStatement[] = [];
+  for (const it of statements) {
+    const name = it.drops === 'index' && it.targets[0]?.name;
+    const isThere =
+      !name || (await holds(db, `EXISTS (SELECT FROM pg_class WHERE relname = ${literal(name)})`));
+    if (isThere) kept.push(it);
+  }
+  return kept;
 }
 
 /** Whether kit's statements and ours must be one transaction. */
@@ -161,7 +177,7 @@ export async function finishPush(
 ): Promise<Changes> {
   const wanted = wantedBy(source);
   let installed = await inspect(db, { isQuick: true });
-  const statements = spreadRoles(withoutDropsOfOurs(parseStatements(texts), installed));
+  let statements = spreadRoles(withoutDropsOfOurs(parseStatements(texts), installed));
   const effects = statements.flatMap((it) => it.effects);
   if (texts.length === 0) await assertTablesPushed(db, source);
   for (const statement of statements) assertSafe(statement, installed);
@@ -176,6 +192,7 @@ export async function finishPush(
   if (await restoreViews(db, source, installed)) {
     installed = await inspect(db, { isQuick: true });
     assertNoRuntimeReaders(effects, installed);
+    statements = await withoutDropsOfAdopted(db, statements);
   }
   await mendInstallation(db);
 

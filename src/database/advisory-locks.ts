@@ -25,7 +25,7 @@ export class BusyError extends JsonAlchemyError {
   constructor(lock?: AdvisoryLock) {
     super(
       'Could not start: lock timeout, behind another change to JSON views. A transaction that has ' +
-        'made a view keeps others from changing its table. Try again when it has ended.',
+        'made a view holds its table, and any function that it installed. Try again when it has ended.',
     );
     this.lock = lock;
   }

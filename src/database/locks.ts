@@ -115,7 +115,7 @@ export function isOnAny(relations: readonly QualifiedName[]): string {
 }
 
 /** A query for the sessions that have held one of these relations for a while, as text. */
-export function blockersOf(locks: readonly Lock[]): string {
+export function blockersOf(relations: readonly QualifiedName[]): string {
   return `SELECT string_agg(DISTINCT format('pid %s (%s)', pid, left(query, 200)), ', ') FROM pg_locks JOIN pg_stat_activity USING (pid)
-    WHERE granted AND pid <> pg_backend_pid() AND ${isOnAny(locks)} AND (xact_start < clock_timestamp() - interval '50 ms') IS NOT FALSE`;
+    WHERE granted AND pid <> pg_backend_pid() AND ${isOnAny(relations)} AND (xact_start < clock_timestamp() - interval '50 ms') IS NOT FALSE`;
 }

@@ -58,6 +58,10 @@ const fixes: [RegExp, string][] = [
     'Another role made it. Run this as that role, or GRANT that role to this one, or give its objects to a role ' +
       'that both have, with REASSIGN OWNED.',
   ],
+  [
+    /^cannot change data type of view column/,
+    "The table is not as the view's definition says. Correct the Drizzle table, then push or replace the view.",
+  ],
   [/out of shared memory/, 'Or index fewer paths, with `indexes`.'],
 ];
 

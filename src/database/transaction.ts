@@ -90,7 +90,11 @@ async function tryOnce<T>(target: Target, work: Work<T>, asked: Lock[]): Promise
   });
 }
 
-async function explainTimeout(db: Database, cause: Error, asked: readonly Lock[]): Promise<Error> {
+async function explainWait(
+  db: Database,
+  cause: Error,
+  asked: readonly QualifiedName[],
+): Promise<Error> {
   if (asked.length === 0) return cause;
   const [row] = await run<{ blockers: string | null; hasWritten: boolean }>(
     db,
@@ -122,7 +126,7 @@ async function retryLocks<T>(target: Target, work: Work<T>): Promise<T> {
       });
     } catch (error) {
       if (sqlStateOf(error) !== lockNotAvailable) throw error;
-      if (Date.now() > deadline) throw await explainTimeout(db, error as Error, asked);
+      if (Date.now() > deadline) throw await explainWait(db, error as Error, asked);
       await pause(delay);
     }
   }
@@ -160,7 +164,9 @@ export async function changeAtomically<T>(target: Target, work: Work<T>): Promis
         const timeout = lockTimeout === undefined ? undefined : { lock_timeout: `${lockTimeout}` };
         await inTransaction(db, (tx) =>
           withSettings(tx, timeout, () => waitForAdvisoryLock(tx, lock)),
-        );
+        ).catch(async (cause) => {
+          throw await explainWait(db, cause, target.relations ?? []);
+        });
       }
     }
   }

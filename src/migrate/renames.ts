@@ -22,6 +22,7 @@ function tableOf({ plan, relation }: ViewObject): string {
 /** What two views must share to be paired, from the surest sign to the weakest. */
 const likenesses: readonly ((view: ViewObject) => string)[] = [
   (view) => rowsOf(view) + JSON.stringify(namesIn(view)),
+  (view) => rowsOf(view) + view.relation.storage,
   rowsOf,
   (view) => tableOf(view) + pathsIn(view),
   tableOf,

@@ -22,7 +22,7 @@ ${uninstallHeading}
   LOOP EXECUTE command; END LOOP;
   FOR item IN SELECT c.oid::regclass AS made, ${kindOf('c')} AS kind FROM pg_class c
     WHERE ${markOf('c')} IS NOT NULL
-      OR relname ~ '^${scratchPrefix}[0-9a-f]{12}_[0-9a-f]{12}$' OR (relnamespace = own AND ${isLegacyTable})
+      OR (relname ~ '^${scratchPrefix}[0-9a-f]{12}_[0-9a-f]{12}$' AND NOT relispartition) OR (relnamespace = own AND ${isLegacyTable})
     ORDER BY relkind NOT IN ('i', 'I'), relnamespace = own, relkind = 'r', relname !~ '_seen$'
   LOOP
     dependants := CASE WHEN item.kind <> 'index' THEN (${dependantsOf('item.made')}) END;

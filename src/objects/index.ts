@@ -43,6 +43,7 @@ import {
   renameStatement,
   toCreate,
 } from './relations.js';
+import { adoptIndex, adoptStatistics, dropUnlessAttached } from './swapped-table.js';
 import { locksToDrop } from './views.js';
 
 export interface IndexObject extends DbObject {
@@ -97,7 +98,7 @@ function createStatistics(object: IndexObject, former: Present | undefined): Ope
       locks: tables.map((it) => lockTable(it, 'SHARE UPDATE EXCLUSIVE')),
       needsAnalyze: { table: index.table, predicate: index.predicate },
     },
-    ...stale.map(({ name }) => `DROP STATISTICS IF EXISTS ${qualified({ ...object, name })}`),
+    ...stale.map(({ name }) => adoptStatistics(index.table, name)),
     ...statistics.map((it) => it.create),
   );
 }
@@ -128,11 +129,15 @@ function dropStatements(names: readonly QualifiedName[]): string[] {
 /** Renaming stops no query, so readers wait only for the drop, and not for the build in between. */
 function retire(object: IndexObject, former: Present): Operation[] {
   return withCompanion(former).flatMap((it): Operation[] => {
-    const name = scratchName(object.owner, randomUUID());
-    const drop = { ...toCreate(object), phase: 'drop', locks: locksToDropIndex(former) } as const;
+    const retired = { ...it, name: scratchName(object.owner, randomUUID()) };
+    const locks = locksToDropIndex(former);
     return [
-      { ...toCreate(object), phase: 'build', sql: renameStatement('INDEX IF EXISTS', it, name) },
-      ...operationsOf(drop, ...dropStatements([{ ...it, name }])),
+      ...operationsOf(
+        { ...toCreate(object), phase: 'build' },
+        renameStatement('INDEX IF EXISTS', it, retired.name),
+        ...(former.isOnFormerTable ? [adoptIndex(object.index.table, retired, it.name)] : []),
+      ),
+      { ...toCreate(object), sql: dropUnlessAttached(retired), phase: 'drop', locks },
     ];
   });
 }
@@ -220,7 +225,7 @@ export const indexKind: ObjectKind<IndexObject> = {
     const leftovers = await run<QualifiedName>(
       db,
       `SELECT nspname AS schema, relname AS name FROM pg_class JOIN pg_namespace n ON n.oid = relnamespace
-      WHERE relkind IN ('i'${isConcurrent ? '' : ", 'I'"}) AND relname BETWEEN '${prefix}0' AND '${prefix}g'`,
+      WHERE relkind IN ('i'${isConcurrent ? '' : ", 'I'"}) AND NOT relispartition AND relname BETWEEN '${prefix}0' AND '${prefix}g'`,
       reading,
     );
     return leftovers.map((it) => ({

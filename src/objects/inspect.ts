@@ -1,14 +1,13 @@
 import { type Database, holds } from '../database/session.js';
-import { readRecord } from '../legacy/record.js';
 import { keyOfName, type QualifiedName, regclassLiteral } from '../postgres/quote.js';
 import { kinds, objectsOf } from './kinds.js';
 import { type DbObject, damaged, type Found, type InstalledObject, type Scope } from './model.js';
-import { assertKnownFormat } from './records.js';
+import { assertKnownFormat, readRecordOn } from './records.js';
 
 function readRecords(found: readonly Found[]): Map<string, DbObject> {
-  const objects = found.flatMap(({ name, record, owner }) => {
+  const objects = found.flatMap(({ schema, name, record, owner }) => {
     try {
-      return record ? objectsOf([readRecord(record, name)], owner) : [];
+      return record ? objectsOf([readRecordOn({ schema, name }, record)], owner) : [];
     } catch {
       // A view whose record was edited is replaced, as one whose query was.
       return [];

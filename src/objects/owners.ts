@@ -13,7 +13,7 @@ export function isFromCodegen(owner: string): boolean {
   return owner.startsWith(defaultOwner);
 }
 
-/** With no `schema`, the plain form, which only one view of that name can have. */
-export function runtimeOwner(viewName: string, schema?: string): string {
-  return `runtime-${hashOf(viewName, 24)}${schema === undefined ? '' : `-${hashOf(schema)}`}`;
+/** `place` tells apart views of one name in different schemas. */
+export function runtimeOwner(viewName: string, place?: string): string {
+  return `runtime-${hashOf(viewName, 24)}${place === undefined ? '' : `-${hashOf(place)}`}`;
 }

@@ -28,6 +28,18 @@ export function nameOfView({ plan }: ViewRecord): QualifiedName {
   return { schema: plan.table.schema, name: plan.name };
 }
 
+/** The same view in another schema, with its table. */
+export function moveToSchema(record: ViewRecord, schema: string): ViewRecord {
+  const { plan } = record;
+  const relations = plan.relations.map((it) => ({ ...it, schema }));
+  return { ...record, plan: { ...plan, table: { ...plan.table, schema }, relations } };
+}
+
+/** The record on a view. Its schema may have been renamed since, and is then the one that the view is in. */
+export function readRecordOn(view: QualifiedName, text: string): ViewRecord {
+  return moveToSchema(readRecord(text, view.name), view.schema);
+}
+
 export function assertKnownFormat(object: QualifiedName, format: number): void {
   if (format <= currentFormat) return;
   throw new JsonAlchemyError(
@@ -52,12 +64,16 @@ export async function findViews(db: Database, named?: string): Promise<StoredVie
   );
   return rows.map((row) => {
     assertKnownFormat(row, Number(row.format));
-    return { ...readRecord(row.note, row.name), owner: row.owner, isOffPath: row.isOffPath };
+    return { ...readRecordOn(row, row.note), owner: row.owner, isOffPath: row.isOffPath };
   });
 }
 
 function markerOf(owner: string): string {
   return owner.replace('runtime', 'record').replaceAll('-', '_');
+}
+
+function ownerOf(marker: string): string {
+  return marker.replace('record', 'runtime').replaceAll('_', '-');
 }
 
 /** As `findViews`, and the run-time views that something other than `dropJsonView` dropped. */
@@ -73,16 +89,11 @@ export async function findAllViews(db: Database, named?: string): Promise<Stored
   );
   const dropped = rows
     .filter(({ name }) => !markers.has(name))
-    .map(({ name: marker, note }): StoredView => {
-      const record = readRecord(note, marker);
-      const { schema, name } = nameOfView(record);
-      const isPlain = marker === markerOf(runtimeOwner(name));
-      return {
-        ...record,
-        owner: runtimeOwner(name, isPlain ? undefined : schema),
-        isDropped: true,
-      };
-    });
+    .map(({ name, note }) => ({
+      ...readRecord(note, name),
+      owner: ownerOf(name),
+      isDropped: true,
+    }));
   return [...present, ...dropped];
 }
 
@@ -92,8 +103,11 @@ export function chooseOwner(
   namesakes: readonly StoredView[],
 ): string {
   const own = namesakes.find(({ plan }) => plan.table.schema === schema);
-  const isPlainFree = !namesakes.some(({ owner }) => owner === runtimeOwner(name));
-  return own?.owner ?? runtimeOwner(name, schema === 'public' && isPlainFree ? undefined : schema);
+  if (own) return own.owner;
+  // A view that was made here may since have gone along with a renamed schema.
+  let owner = runtimeOwner(name, schema === 'public' ? undefined : schema);
+  while (namesakes.some((it) => it.owner === owner)) owner = runtimeOwner(name, schema + owner);
+  return owner;
 }
 
 /** Keeps the copy of a run-time view's record, or with no `record` drops it. */

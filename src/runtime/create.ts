@@ -13,21 +13,21 @@ import { execute, withLease } from '../migrate/executor.js';
 import { prebuildChanges } from '../migrate/prebuild.js';
 import { dropAdded } from '../migrate/scheduler.js';
 import { changedMeanwhile, jobFor, targetOf } from '../migrate/stored-views.js';
+import { findLeftBehind, findOnPath } from '../objects/lookup.js';
 import { type DbObject, damaged, type Present } from '../objects/model.js';
 import { isFromCodegen } from '../objects/owners.js';
 import {
   chooseOwner,
   findAllViews,
   findViews,
+  moveToSchema,
   nameOfView,
   type StoredView,
 } from '../objects/records.js';
 import { assertKeysKeepMeaning, meaningOf } from '../plan/key-changes.js';
-import type { ViewPlan } from '../plan/model.js';
 import { faultsIn, flag, must } from '../plan/options.js';
 import { type PlannedView, planView } from '../plan/plan.js';
 import { recordOf, type ViewRecord } from '../plan/record.js';
-import { literal } from '../postgres/quote.js';
 import { isStandardSchema } from '../schema/standard.js';
 import { handleOf, type JsonViewHandle } from './handles.js';
 
@@ -65,17 +65,23 @@ async function loadAndPlan(db: Database, definition: JsonViewDefinition): Promis
 }
 
 /** Drizzle leaves a table with no schema to the search path, so the view goes where the app's queries do. */
-async function followSearchPath(db: Database, plan: ViewPlan): Promise<ViewPlan> {
-  if (plan.table.schema !== 'public') return plan;
-  const [found] = await run<{ schema: string }>(
-    db,
-    `SELECT nspname AS schema FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace
-    WHERE c.oid = to_regclass(quote_ident(${literal(plan.table.name)})) AND n.oid <> pg_my_temp_schema()`,
-    reading,
-  );
-  const schema = found?.schema ?? 'public';
-  const relations = plan.relations.map((it) => ({ ...it, schema }));
-  return { ...plan, table: { ...plan.table, schema }, relations };
+async function followSearchPath(db: Database, record: ViewRecord): Promise<ViewRecord> {
+  const { schema, name } = record.plan.table;
+  return schema === 'public'
+    ? moveToSchema(record, (await findOnPath(db, name)) ?? schema)
+    : record;
+}
+
+async function findOwner(
+  db: Database,
+  record: ViewRecord,
+  { replace }: CreateOptions,
+): Promise<string> {
+  const namesakes = await findAllViews(db, record.plan.name);
+  const owner = chooseOwner(nameOfView(record), namesakes);
+  const mayHaveMoved =
+    replace && namesakes.length > 0 && !namesakes.some((it) => it.owner === owner);
+  return (mayHaveMoved && (await findLeftBehind(db, record.plan))) || owner;
 }
 
 /** Returns whether the name is new. */
@@ -86,7 +92,9 @@ async function claimName(
   { replace }: CreateOptions,
 ): Promise<boolean> {
   const { name, table } = plan;
-  const existing = (await findViews(tx, name)).find((it) => it.plan.table.schema === table.schema);
+  const existing = (await findViews(tx, name)).find(
+    (it) => it.plan.table.schema === table.schema || it.owner === owner,
+  );
   if (!existing) return true;
   if (isFromCodegen(existing.owner)) {
     throw new JsonAlchemyError(
@@ -134,7 +142,7 @@ async function create(
 ): Promise<void> {
   const { plan } = record;
   const { lockTimeout, concurrently, dropExistingIndexes } = options;
-  const owner = chooseOwner(nameOfView(record), await findAllViews(db, plan.name));
+  const owner = await findOwner(db, record, options);
   const view = { ...record, owner };
   const target = { ...targetOf(db, view), lockTimeout };
   const job = jobFor(view, (tx) => claimName(tx, view, definition, options));
@@ -176,8 +184,7 @@ export async function createJsonView<TOptions extends JsonViewOptions>(
     faults.push('`concurrently` cannot run inside a transaction. Pass the database itself.');
   }
   if (faults.length > 0) throw new JsonAlchemyError(`createJsonView: ${faults.join('\n  ')}`);
-  const planned = await loadAndPlan(db, definition);
-  const plan = await followSearchPath(db, planned.plan);
-  await create(db, recordOf({ ...planned, plan }), definition, options);
-  return handleOf(plan, tableOf(definition.options.column));
+  const record = await followSearchPath(db, recordOf(await loadAndPlan(db, definition)));
+  await create(db, record, definition, options);
+  return handleOf(record.plan, tableOf(definition.options.column));
 }

@@ -2,7 +2,7 @@ import type { Database } from '../database/session.js';
 import { JsonAlchemyError } from '../errors.js';
 import { apply } from '../migrate/apply.js';
 import { planSweep } from '../migrate/prebuild.js';
-import { refreshStored, targetOf } from '../migrate/stored-views.js';
+import { refreshStored } from '../migrate/stored-views.js';
 import { inspect } from '../objects/inspect.js';
 import { findView, noSuchView, requireView } from '../objects/lookup.js';
 import type { Present } from '../objects/model.js';
@@ -12,9 +12,11 @@ import {
   findAllViews,
   findViews,
   keepRecord,
+  nameOfView,
   type StoredView,
   type ViewName,
 } from '../objects/records.js';
+import { distinctNames } from '../postgres/quote.js';
 import { handleOf, type JsonViewHandle } from './handles.js';
 
 function handleOfStored({ plan, isOffPath }: StoredView): JsonViewHandle {
@@ -58,15 +60,21 @@ export async function dropJsonView(db: Database, name: ViewName): Promise<void> 
   const given = typeof name === 'string' ? { schema: 'public', name } : name;
   const owner = view?.owner ?? chooseOwner(given, await findAllViews(db, given.name));
   const find = (tx: Database): Promise<Present[]> => inspect(tx, { owner, isQuick: true });
-  const { drop } = await apply(view ? targetOf(db, view) : { db, relations: [] }, {
-    wanted: [],
-    findPresent: find,
-    findResult: find,
-    finish: async (tx) => [
-      ...(await planSweep(tx, owner, false)),
-      ...(await keepRecord(tx, owner)),
-    ],
-  });
+  const tables = (await find(db)).map(({ table }) => table);
+  if (!view && tables.length === 0) throw noSuchView(name);
+  const relations = distinctNames([view?.plan.table, ...tables, view ? nameOfView(view) : given]);
+  const { drop } = await apply(
+    { db, relations },
+    {
+      wanted: [],
+      findPresent: find,
+      findResult: find,
+      finish: async (tx) => [
+        ...(await planSweep(tx, owner, false)),
+        ...(await keepRecord(tx, owner)),
+      ],
+    },
+  );
   if (!view && drop.length === 0) throw noSuchView(name);
 }
 

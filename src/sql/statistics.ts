@@ -101,5 +101,5 @@ END`);
  */
 export function analyzeStatement(table: QualifiedName, predicate?: string): string {
   return doBlock(`#variable_conflict use_column BEGIN IF NOT EXISTS (SELECT FROM pg_locks WHERE pid = pg_backend_pid() AND relation = ${regclassLiteral(table)}::regclass AND mode = 'AccessExclusiveLock')
-  THEN IF EXISTS (SELECT FROM ${qualified(table)}${predicate ? ` WHERE ${predicate}` : ''}) THEN ANALYZE ${qualified(table)}; END IF; END IF; END`);
+  THEN PERFORM FROM ${qualified(table)}${predicate ? ` WHERE ${predicate}` : ''} LIMIT 1; IF FOUND THEN ANALYZE ${qualified(table)}; END IF; END IF; END`);
 }

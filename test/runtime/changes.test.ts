@@ -1,7 +1,7 @@
 // What a change must get right whatever the session, the table or an open snapshot.
 
 import { eq, gte, sql } from 'drizzle-orm';
-import { integer, jsonb, pgTable, timestamp } from 'drizzle-orm/pg-core';
+import { bigint, integer, jsonb, pgTable, timestamp } from 'drizzle-orm/pg-core';
 import { expect, test } from 'vitest';
 import { createJsonView, dropJsonView, jsonView, refreshJsonView } from '../../src/index.js';
 import { succeed } from '../support/app.js';
@@ -115,9 +115,8 @@ test.each(['view', 'materialized', 'live'])(
     );
     expect(statistics).toEqual(storage === 'view' ? ['forms', 'forms'] : []);
     for (const name of ['v', 'w']) await dropJsonView(db, name);
-    expect(
-      await column("SELECT stxname FROM pg_statistic_ext WHERE stxname ~ '^jsonalchemy'"),
-    ).toEqual([]);
+    expect(await column('SELECT stxname FROM pg_statistic_ext')).toEqual([]);
+    expect(Object.keys(await identitiesOf(database, 'i'))).toEqual(['forms_new_pkey']);
   },
 );
 
@@ -128,4 +127,48 @@ test('a table that is only renamed keeps its materialized view, which still refr
   await database.query('ALTER TABLE forms RENAME TO papers');
   await refreshJsonView(database.db, 'v');
   expect(await database.column('SELECT "data.a" FROM v')).toEqual(['1']);
+});
+
+test.each(['view', 'live'])(
+  'a %s follows a table that is partitioned by a swap',
+  async (storage) => {
+    const database = await formsDatabase();
+    await database.insert({ a: 1 });
+    await database.create('v', object({ a: int }), { storage });
+    await database.query(`ALTER TABLE forms RENAME TO forms_old;
+    CREATE TABLE forms (LIKE forms_old INCLUDING ALL) PARTITION BY RANGE (id);
+    ALTER TABLE forms ATTACH PARTITION forms_old FOR VALUES FROM (1) TO (2);
+    CREATE TABLE forms_rest PARTITION OF forms DEFAULT`);
+    await database.insert({ a: 2 });
+    await refreshJsonView(database.db, 'v');
+    await database.insert({ a: 3 });
+    expect(await database.column('SELECT "data.a" FROM v ORDER BY 1')).toEqual(['1', '2', '3']);
+    await dropJsonView(database.db, 'v');
+    expect(
+      Object.keys(await identitiesOf(database, 'iI')).filter((it) => !it.includes('pkey')),
+    ).toEqual([]);
+  },
+);
+
+test('a swap that widens the key of a live view needs its new definition', async () => {
+  const database = await formsDatabase();
+  const options = { schema: object({ a: int }), storage: 'live' };
+  await createJsonView(
+    database.db,
+    jsonView('v', { column: forms.data, include: false, ...options }),
+  );
+  await database.query(`ALTER TABLE forms RENAME TO forms_old;
+    CREATE TABLE forms (id bigint PRIMARY KEY, data jsonb); INSERT INTO forms VALUES (5e9, '{"a": 1}')`);
+  await expect(refreshJsonView(database.db, 'v')).rejects.toThrow('Correct the Drizzle table');
+  const wide = pgTable('forms', {
+    id: bigint('id', { mode: 'number' }).primaryKey(),
+    data: jsonb('data'),
+  });
+  const { view } = await createJsonView(
+    database.db,
+    jsonView('v', { column: wide.data, ...options }),
+    { replace: true },
+  );
+  await database.query('DROP TABLE forms_old');
+  expect(await database.db.select().from(view)).toEqual([{ formsId: 5e9, a: 1 }]);
 });

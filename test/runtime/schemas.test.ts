@@ -100,3 +100,38 @@ test('commands take and print the schema where the name alone would not do', asy
     '2 JSON views in the database, 0 problems',
   );
 });
+
+test("a bare name does not reach past a tenant's search path", async () => {
+  const database = await tenantsDatabase();
+  await createJsonView(database.db, viewIn('south'));
+  const { db } = database.connect({ connection: { search_path: 'north' } });
+  for (const call of [loadJsonView, dropJsonView])
+    await expect(call(db, 'v')).rejects.toThrow('There is no JSON view "v"');
+  expect([await load(db, 'south.v'), await load(database.db, 'v')]).toEqual(['south', 'south']);
+});
+
+test.each(['view', 'live'])(
+  'a %s goes along with a renamed schema, and leaves the name free',
+  async (storage) => {
+    const { db, query, url } = await tenantsDatabase();
+    await createJsonView(db, viewIn('south', { storage }));
+    await query(`ALTER SCHEMA south RENAME TO west; CREATE SCHEMA south;
+    CREATE TABLE south.docs (id integer PRIMARY KEY, data jsonb); INSERT INTO south.docs VALUES (1, '{"home": "new"}')`);
+    await createJsonView(db, viewIn('south', { storage }), { replace: true });
+    await refreshJsonView(db, 'west.v');
+    expect([await load(db, 'west.v'), await load(db, 'south.v')]).toEqual(['south', 'new']);
+    await succeed(offlineApp().cli(['status', '--url', url]));
+    await dropJsonView(db, 'south.v');
+    expect(await load(db, 'v')).toBe('south');
+  },
+);
+
+test('replace fetches a view whose table was moved to another schema', async () => {
+  const { db, query, url } = await tenantsDatabase();
+  await createJsonView(db, viewIn('public'));
+  await query('CREATE SCHEMA west; ALTER TABLE public.docs SET SCHEMA west');
+  await createJsonView(db, viewIn('south'), { replace: true });
+  await createJsonView(db, viewIn('west'), { replace: true });
+  expect((await listJsonViews(db)).map((it) => it.schema)).toEqual(['south', 'west']);
+  await succeed(offlineApp().cli(['status', '--url', url]));
+});

@@ -114,3 +114,20 @@ test('a sign-up that has written first is told to create the view before', async
   expect(afterWrite.message).toMatch(/lock timeout.*Create the view before any write/s);
   expect(withoutWrite.message).toMatch(/lock timeout.*held by pid \d+[^\n]*$/s);
 });
+
+test('of sign-ups at once that all write first, each that fails is told so', async () => {
+  const { db } = await formsDatabase('jsonb', { max: 4 });
+  let written = 0;
+  const signUp = (tenantId) =>
+    db.transaction(async (tx) => {
+      await tx.insert(forms).values({ typeId: tenantId });
+      written++;
+      await until(() => written === 4);
+      await createJsonView(tx, tenantView(tenantId));
+    });
+  const failures = (await Promise.allSettled(range(4).map(signUp))).flatMap(
+    (it) => it.reason ?? [],
+  );
+  expect(failures.length).toBeGreaterThan(0);
+  for (const { message } of failures) expect(message).toContain('Create the view before any write');
+});
