@@ -173,3 +173,13 @@ test.each([false, true])(
     await dropJsonView(database.db, 'v');
   },
 );
+
+test('a filter with a time is built concurrently', async () => {
+  const database = await docsDatabase();
+  await database.query("ALTER TABLE docs ADD made timestamptz DEFAULT '2024-06-01'");
+  const where = sql`kind = 1 AND made >= '2024-01-01'`;
+  await database.create(object({ n: int }), { where }, { concurrently: true });
+  expect(
+    await database.column("SELECT indexdef FROM pg_indexes WHERE indexname ~ '^docs_n_'"),
+  ).toEqual([expect.stringContaining('2024-01-01')]);
+});

@@ -2,6 +2,7 @@ import { eq, sql } from 'drizzle-orm';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { stringFormats } from '../../src/column-types/index.js';
+import { indexParts, queryParts } from '../../src/filter/print.js';
 import { checkJsonView, inferSchema } from '../../src/index.js';
 import { readRecord } from '../../src/legacy/record.js';
 import { writeRecord } from '../../src/plan/record.js';
@@ -323,10 +324,16 @@ test('an inferred schema accepts its documents, and can be planned', () => {
 });
 
 test('a record gives back the plan that it was written from', () => {
-  const facts = ({ table, ...plan }) =>
+  // A number is a node of the tree only if it was a parameter, so trees are compared by what they print.
+  const printed = (filter, table) => ({
+    ...filter,
+    tree: [indexParts(filter), queryParts(filter, table)],
+  });
+  const facts = ({ table, filter, ...plan }) =>
     JSON.parse(
-      JSON.stringify({ ...plan, key: table.primaryKey }, (name, it) =>
-        it === false || (name === 'version' && it === 1) ? undefined : it,
+      JSON.stringify(
+        { ...plan, filter: filter && printed(filter, table), key: table.primaryKey },
+        (name, it) => (it === false || (name === 'version' && it === 1) ? undefined : it),
       ),
     );
   const filters = [
