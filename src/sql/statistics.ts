@@ -97,9 +97,10 @@ END`);
 /**
  * Only if the table has a row that meets `predicate`. Statistics that say "empty" give worse plans than
  * none, once rows arrive, and a view with no rows gains nothing. And not while this transaction keeps
- * the table's readers out. Citus cannot ask both in one query.
+ * the table's readers out. Citus cannot ask both in one query. A fault in the predicate is left for its
+ * index to report, which names the view.
  */
 export function analyzeStatement(table: QualifiedName, predicate?: string): string {
   return doBlock(`#variable_conflict use_column BEGIN IF NOT EXISTS (SELECT FROM pg_locks WHERE pid = pg_backend_pid() AND relation = ${regclassLiteral(table)}::regclass AND mode = 'AccessExclusiveLock')
-  THEN PERFORM FROM ${qualified(table)}${predicate ? ` WHERE ${predicate}` : ''} LIMIT 1; IF FOUND THEN ANALYZE ${qualified(table)}; END IF; END IF; END`);
+  THEN PERFORM FROM ${qualified(table)}${predicate ? ` WHERE ${predicate}` : ''} LIMIT 1; IF FOUND THEN ANALYZE ${qualified(table)}; END IF; END IF;${predicate ? ' EXCEPTION WHEN syntax_error_or_access_rule_violation OR data_exception THEN' : ''} END`);
 }

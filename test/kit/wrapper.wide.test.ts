@@ -219,10 +219,10 @@ test('a damaged or newer record in a migration stops generate, and names the lin
   await app.setViews(one).codegen();
   await succeed(app.kit('generate', '--name=first'));
   const text = app.read('drizzle/0000_first.sql');
-  const line = text.split('-- jsonalchemy:2')[0].split('\n').length;
+  const line = text.split('-- jsonalchemy:3')[0].split('\n').length;
   for (const [from, to, message] of [
-    ['jsonalchemy:2', 'jsonalchemy:3', 'newer'],
-    ["('view', 'public',", "('view',", 'damaged'],
+    ['jsonalchemy:3', 'jsonalchemy:4', 'newer'],
+    ['"view","schema":"public",', '"view",', 'damaged'],
   ]) {
     const { code, output } = await app
       .write({ 'drizzle/0000_first.sql': text.replace(from, to) })

@@ -1,4 +1,4 @@
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
@@ -108,4 +108,16 @@ test('a hand-written function stays whole, and a statement that cannot be parsed
   const { sql, warnings } = write([], wanted, theirs, { isHandWritten: true });
   expect(sql).toContain(`${body};--> statement-breakpoint\nALTER TABEL forms;-->`);
   expect(warnings).toEqual([expect.stringContaining('syntax error at or near "TABEL"')]);
+});
+
+test('a damaged list of format 2 is refused with its place', () => {
+  const folder = new URL('../format2/migrations/', import.meta.url);
+  const [name] = readdirSync(folder, { recursive: true })
+    .filter((it) => it.endsWith('.sql'))
+    .sort();
+  const text = readFileSync(new URL(name, folder), 'utf8');
+  expect(historyOf([text]).presentBeside([])).not.toEqual([]);
+  expect(() => historyOf([text.replace("('view', 'public',", "('view',")])).toThrow(
+    /m0.sql:\d+: this record was damaged/,
+  );
 });
