@@ -3,7 +3,7 @@ import { type Routine, withNeeds } from '../postgres/routine.js';
 import { advisoryLockOn, tryAdvisoryLocks } from './advisory-locks.js';
 import { type Database, holds, reading, run } from './session.js';
 
-export const hasOwnSchema = `coalesce(has_schema_privilege('public', to_regnamespace('${ownSchema}'), 'USAGE'), false)`;
+const hasOwnSchema = `coalesce(has_schema_privilege('public', to_regnamespace('${ownSchema}'), 'USAGE'), false)`;
 
 export const lacksUsage = `to_regnamespace('${ownSchema}') IS NOT NULL AND NOT ${hasOwnSchema}`;
 

@@ -15,7 +15,7 @@ function placeAt(text: string, offset: number, firstLine = 1): string {
   return `:${lines.length + firstLine - 1}:${(lines.at(-1)?.length ?? 0) + 1}`;
 }
 
-export function decodeText(bytes: Uint8Array, file: string): string {
+function decodeText(bytes: Uint8Array, file: string): string {
   const encoding = encodingOf(bytes);
   const lenient = new TextDecoder(encoding).decode(bytes);
   try {
