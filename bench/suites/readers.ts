@@ -17,10 +17,8 @@ const spellings = {
   'no offset, `…T10:30:00`': 'YYYY-MM-DD"T"HH24:MI:SS',
   'Postgres, `… 10:30:00+00`': 'YYYY-MM-DD HH24:MI:SS"+00"',
   'Java, `…00.123+0000`': 'YYYY-MM-DD"T"HH24:MI:SS.MS"+0000"',
-};
-
-/** These take the reader's two slower paths, and have no target. */
-const otherSpellings = {
+  'Python with no offset, `…00.123456`': 'YYYY-MM-DD"T"HH24:MI:SS.US',
+  'Go with an offset, `…00.123456189-07:00`': 'YYYY-MM-DD"T"HH24:MI:SS.US"189-07:00"',
   'a local offset, `…00+02:00`': 'YYYY-MM-DD"T"HH24:MI:SS"+02:00"',
   'a rare offset, `…00+05:45`': 'YYYY-MM-DD"T"HH24:MI:SS"+05:45"',
 };
@@ -60,14 +58,14 @@ export function runTimes(context: Context): Promise<string> {
     await copySource(session, 'plain');
     await createOurView(session, 'plain', { indexes: false });
     const rows: Comparison[] = [];
-    for (const [name, pattern] of Object.entries({ ...spellings, ...otherSpellings })) {
+    for (const [name, pattern] of Object.entries(spellings)) {
       await session.query(`TRUNCATE plain.docs; INSERT INTO plain.docs (kind, data)
         SELECT 1, jsonb_build_object('at', to_char(timestamp '2020-01-01' + n * interval '15013.001 seconds', '${pattern}'))
         FROM generate_series(1, ${context.isQuick ? 2000 : 10_000}) n`);
       rows.push({
         name,
         figures: await raceScans(context, session, [['at', 'timestamptz']]),
-        most: name in spellings ? 1.5 : undefined,
+        most: 1.5,
       });
     }
     return comparisonTable(labels, rows);

@@ -5,7 +5,7 @@ import { exitCodes } from '../exit.js';
 import { locateKitConfig } from '../load/configs.js';
 import { shown } from '../load/generated-files.js';
 import { print } from '../output.js';
-import { parse } from '../vendor/prettier.js';
+import { statementsOf } from '../vendor/prettier.js';
 
 /** As much of Babel's tree as is read here. */
 interface Node {
@@ -17,9 +17,8 @@ interface Node {
 }
 
 /** The same text with two insertions. Undefined where it exports no expression. */
-async function wrapped(text: string): Promise<string | undefined> {
-  const { body = [] } =
-    (await parse<{ program: { body: Node[] } }>(text).catch(() => undefined))?.program ?? {};
+function wrapped(text: string): string | undefined {
+  const body = statementsOf<Node>(text);
   const exported = body.find(({ type }) => type === 'ExportDefaultDeclaration')?.declaration;
   const assigned = body.find(
     ({ expression: { left } = {} }) =>
@@ -53,7 +52,7 @@ export async function wrap(options: { readonly config?: string }): Promise<numbe
     return exitCodes.ok;
   }
   // Text that is not UTF-8 would not be written back as it was.
-  const changed = bytes.equals(Buffer.from(text)) ? await wrapped(text) : undefined;
+  const changed = bytes.equals(Buffer.from(text)) ? wrapped(text) : undefined;
   if (changed === undefined) {
     throw new JsonAlchemyError(
       `${shown(path)} is not UTF-8 with an \`export default\` to wrap, and is unchanged. Wrap it by hand:\n${wrapperFix}`,

@@ -68,8 +68,8 @@ function importsIn(node: Node): string[] {
   );
 }
 
-async function meaningOf(source: string): Promise<string> {
-  const { program, comments } = await parse<File>(source);
+function meaningOf(source: string): string {
+  const { program, comments } = parse<File>(source);
   const isImport = ({ type }: Node): boolean => type === 'ImportDeclaration';
   return JSON.stringify(
     [
@@ -82,10 +82,10 @@ async function meaningOf(source: string): Promise<string> {
 }
 
 /** Whether they differ only as a formatter would make them. One that does not parse is like no other. */
-export async function isSameCode(left: string, right: string): Promise<boolean> {
+export function isSameCode(left: string, right: string): boolean {
   if (left === right) return true;
   try {
-    return (await meaningOf(left)) === (await meaningOf(right));
+    return meaningOf(left) === meaningOf(right);
   } catch {
     return false;
   }

@@ -49,7 +49,7 @@ function assertKeysAsGenerated(
 
 /** The text of the generated files. It writes nothing, and keeps what a formatter made of a file that is current. */
 export async function generate(project: Project): Promise<Generated> {
-  const generated = await readGeneratedKeys(project.out);
+  const generated = readGeneratedKeys(project.out);
   assertKeysAsGenerated(project, generated);
   const [names, helpers] = [nameRelations(project), nameHelpers(project)];
   const documents = await emitDocuments(project.views, names, project.out);
@@ -64,7 +64,7 @@ export async function generate(project: Project): Promise<Generated> {
   for (const name of generatedNames) {
     const path = generatedPath(project.out, name);
     const [source, current] = [sources[name], readIfPresent(path)];
-    if (current?.includes(top) && (await isSameCode(current, `${top}\n${source}`))) {
+    if (current?.includes(top) && isSameCode(current, `${top}\n${source}`)) {
       files.push({ path, text: current });
       continue;
     }

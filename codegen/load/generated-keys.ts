@@ -1,8 +1,9 @@
-// Reads back what each key means in the views.ts that is on disk. It parses the file, which a
+// Reads back what each key means, and how it is read, in the views.ts that is on disk. It parses the file, which a
 // formatter may have rewritten, and which may no longer load.
 
 import type { KeyMeaning } from '../../src/plan/key-changes.js';
-import { parse } from '../vendor/prettier.js';
+import type { EarlierReading } from '../../src/plan/shortcuts.js';
+import { statementsOf } from '../vendor/prettier.js';
 import { generatedPath, isGenerated, readIfPresent } from './generated-files.js';
 
 /** As much of Babel's tree as is read here. */
@@ -34,20 +35,15 @@ function firstArguments(call: Node): readonly Node[] {
   return inner ? firstArguments(inner) : (call.arguments ?? []);
 }
 
-async function exportedValues(text: string): Promise<Node[]> {
-  try {
-    const { program } = await parse<{ program: { body: Node[] } }>(text);
-    return program.body.flatMap((it) => it.declaration?.declarations?.[0]?.init ?? []);
-  } catch {
-    // Such as one with the marks of a merge conflict, which codegen is run to mend.
-    return [];
-  }
+function exportedValues(out: string): Node[] {
+  const text = readIfPresent(generatedPath(out, 'views')) ?? '';
+  const statements = isGenerated(text) ? statementsOf<Node>(text) : [];
+  return statements.flatMap((it) => it.declaration?.declarations?.[0]?.init ?? []);
 }
 
 /** By the view's name. Empty for a name that two Postgres schemas share. */
-export async function readGeneratedKeys(out: string): Promise<Map<string, KeyMeaning[]>> {
-  const text = readIfPresent(generatedPath(out, 'views')) ?? '';
-  const values = isGenerated(text) ? await exportedValues(text) : [];
+export function readGeneratedKeys(out: string): Map<string, KeyMeaning[]> {
+  const values = exportedValues(out);
   // The lists of metadata follow the views, in the same order.
   const lists = values.filter(({ type }) => type === 'ArrayExpression');
   const keys = new Map<string, KeyMeaning[]>();
@@ -67,4 +63,22 @@ export async function readGeneratedKeys(out: string): Promise<Map<string, KeyMea
       keys.set(String(name?.value), keys.has(String(name?.value)) ? [] : meanings);
     });
   return keys;
+}
+
+function literalOf(node: Node): unknown {
+  if (node.elements) return node.elements.map(literalOf);
+  if (!node.properties) return node.value;
+  return Object.fromEntries([...membersOf(node)].map(([key, it]) => [key, literalOf(it)]));
+}
+
+/** The `properties` that each main view gives to `withFields`, by the view's name. */
+export function readGeneratedReadings(out: string): Map<string, EarlierReading[]> {
+  const readings = new Map<string, EarlierReading[]>();
+  for (const view of exportedValues(out)) {
+    const properties = membersOf(membersOf(view.arguments?.[1]).get('properties')).values();
+    const name = String(firstArguments(view)[0]?.value);
+    const own = [...properties].map((it) => literalOf(it) as EarlierReading);
+    readings.set(name, [...(readings.get(name) ?? []), ...own]);
+  }
+  return readings;
 }

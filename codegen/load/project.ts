@@ -12,10 +12,12 @@ import { codegenOwner } from '../../src/objects/owners.js';
 import type { TableInfo } from '../../src/plan/model.js';
 import { type PlannedView, planViews } from '../../src/plan/plan.js';
 import { recordOf } from '../../src/plan/record.js';
+import { boundToIndexes, keepShortcuts } from '../../src/plan/shortcuts.js';
 import { displayName, keyOfName } from '../../src/postgres/quote.js';
 import { LocalSchemaFiles } from '../../src/schema/files.js';
 import { findConfig, loadConfig, loadKitConfig, locateConfig } from './configs.js';
 import { shown } from './generated-files.js';
+import { readGeneratedReadings } from './generated-keys.js';
 import { type LoadedModule, ProjectModules, standInPrefix } from './modules.js';
 import { columnTypeReader } from './typed-columns.js';
 
@@ -117,6 +119,18 @@ function assertNoTableRivals(views: readonly PlannedView[], tables: readonly PgT
   );
 }
 
+/** A view that is new to the generated files may be one of those that have left the config, renamed. */
+function keepGeneratedShortcuts(views: readonly PlannedView[], out: string): PlannedView[] {
+  if (!views.some(({ plan }) => boundToIndexes(plan).length > 0)) return [...views];
+  const generated = readGeneratedReadings(out);
+  const names = new Set(views.map(({ plan }) => plan.name));
+  const left = [...generated].flatMap(([name, readings]) => (names.has(name) ? [] : readings));
+  return views.map((it) => ({
+    ...it,
+    plan: keepShortcuts(it.plan, generated.get(it.plan.name) ?? left),
+  }));
+}
+
 /** Loads the config and all it names, and plans every view. It needs no database. */
 export function loadProject(options: LoadOptions = {}): Project {
   const configPath = locateConfig(options.configPath);
@@ -126,12 +140,14 @@ export function loadProject(options: LoadOptions = {}): Project {
   const exported = exportedTables(modules);
   const dialect = dialectFor(findCasing(config, folder, modules, options));
   const files = new LocalSchemaFiles(folder, config.refs, options.onRead);
-  const views = planViews(config.views, dialect, {
+  const planned = planViews(config.views, dialect, {
     files,
     inlineUrl: pathToFileURL(configPath).href,
     loadPackage: createRequire(configPath),
     typeOf: columnTypeReader(config.views, { exported, dialect, folder, onRead: options.onRead }),
   });
+  const out = resolve(folder, config.out);
+  const views = keepGeneratedShortcuts(planned, out);
   const tables = new Map<string, ProjectTable>();
   for (const { definition, plan } of views) {
     if (tables.has(keyOfName(plan.table))) continue;
@@ -157,7 +173,7 @@ export function loadProject(options: LoadOptions = {}): Project {
     owner,
     wanted,
     folder,
-    out: resolve(folder, config.out),
+    out,
     modules,
     dialect,
     views,

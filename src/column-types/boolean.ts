@@ -1,5 +1,5 @@
 import { boolean } from 'drizzle-orm/pg-core';
-import type { ColumnType } from './shared/column-type.js';
+import type { ColumnType, Shortcut } from './shared/column-type.js';
 import { asText, reader, returning } from './shared/reader.js';
 import type { Writer } from './shared/writer.js';
 
@@ -12,6 +12,12 @@ const routine = reader(
     ELSE CASE WHEN lower((${asText}) COLLATE "C") IN ('true', 'on', 'yes', '1', 'false', 'off', 'no', '0')
       THEN (${asText})::boolean END END`),
 );
+
+// The empty string spares a missing value a second look at the document.
+const shortcut: Shortcut = {
+  sql: (text, otherwise) =>
+    `CASE coalesce(${text}, '') WHEN 'true' THEN true WHEN 'false' THEN false WHEN '' THEN NULL ELSE ${otherwise} END`,
+};
 
 const writer: Writer = {
   kinds: ['boolean', 'integer', 'string'],
@@ -34,7 +40,7 @@ export const booleanType = {
   name: 'boolean',
   selects: { type: 'boolean' },
   sqlType: 'boolean',
-  reader: { stem: 'boolean', version: 2, routine },
+  reader: { stem: 'boolean', version: 2, routine, shortcut },
   reads: 'true or false',
   index: 'btree',
   width: 1,

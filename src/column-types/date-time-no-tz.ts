@@ -3,6 +3,7 @@ import type { ColumnType } from './shared/column-type.js';
 import { timeReader } from './shared/time-readers.js';
 import { isoOrEpoch, isTime, wallClockCodec, whyNoTime } from './shared/time-text.js';
 import { wallClockWriter } from './shared/time-writers.js';
+import { timeShortcut } from './shared/usual-times.js';
 
 export const dateTimeNoTzType = {
   name: 'date-time-no-tz',
@@ -10,7 +11,12 @@ export const dateTimeNoTzType = {
   selects: { format: 'date-time-no-tz' },
   isValid: isTime('clock'),
   sqlType: 'timestamp',
-  reader: { stem: 'timestamp', version: 2, routine: timeReader('timestamp', 'clock') },
+  reader: {
+    stem: 'timestamp',
+    version: 2,
+    routine: timeReader('timestamp', 'clock'),
+    shortcut: timeShortcut('timestamp'),
+  },
   reads: isoOrEpoch,
   whyUnread: whyNoTime,
   index: 'btree',

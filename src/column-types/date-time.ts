@@ -3,6 +3,7 @@ import type { ColumnType } from './shared/column-type.js';
 import { timeReader } from './shared/time-readers.js';
 import { instantCodec, isoOrEpoch, isTime, whyNoTime } from './shared/time-text.js';
 import { instantWriter } from './shared/time-writers.js';
+import { timeShortcut } from './shared/usual-times.js';
 
 /** What all types share that are a timestamptz and a `Date`. */
 export const instantParts = {
@@ -26,7 +27,12 @@ export const dateTimeType = {
   formerName: 'timestamptz',
   selects: { format: 'date-time' },
   isValid: isTime('instant'),
-  reader: { stem: 'timestamptz', version: 2, routine: timeReader('timestamptz', 'instant') },
+  reader: {
+    stem: 'timestamptz',
+    version: 2,
+    routine: timeReader('timestamptz', 'instant'),
+    shortcut: timeShortcut('timestamptz'),
+  },
   reads: isoOrEpoch,
   whyUnread: whyNoTime,
   writer: instantWriter,

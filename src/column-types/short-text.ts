@@ -1,5 +1,6 @@
 import { text } from 'drizzle-orm/pg-core';
-import { type ColumnType, textCodec } from './shared/column-type.js';
+import { literal } from '../postgres/quote.js';
+import { type ColumnType, type Shortcut, textCodec } from './shared/column-type.js';
 import { reader, returning } from './shared/reader.js';
 import type { Writer } from './shared/writer.js';
 import { textType } from './text.js';
@@ -19,6 +20,12 @@ export const boundedText = reader(
   returning('CASE WHEN octet_length(value) <= bytes THEN value END'),
 );
 
+const shortcut: Shortcut = {
+  needsValues: true,
+  sql: (text, otherwise, values) =>
+    `CASE ${text} ${values.map((it) => `WHEN ${literal(it)} THEN ${literal(it)}`).join(' ')} ELSE ${otherwise} END`,
+};
+
 const writer: Writer = {
   ...textType.writer,
   takes: 'a string of up to 2,000 bytes, with no NUL or lone surrogate',
@@ -34,7 +41,7 @@ export const shortTextType = {
   formerName: 'shortText',
   isInternal: true,
   sqlType: 'text',
-  reader: { stem: 'short_text', version: 1, takesText: true, routine },
+  reader: { stem: 'short_text', version: 1, takesText: true, routine, shortcut },
   reads: 'text of up to 2,000 bytes',
   index: 'btree',
   builder: { name: 'text', create: text },

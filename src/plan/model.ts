@@ -18,6 +18,8 @@ export interface ValueSource {
   readonly type?: ColumnTypeName;
   /** Of the type's reader. Default: 1. */
   readonly version?: number;
+  /** It is read by its type's shortcut. For an `enum`, the values that the shortcut knows. */
+  readonly shortcut?: true | readonly string[];
   readonly isList?: boolean;
   /** The digits of a second to keep, where that is fewer than all six. */
   readonly precision?: number;

@@ -23,6 +23,7 @@ import type { RelationPlan, TableColumn, ViewPlan } from './model.js';
 import { allocate, chosenByUser, fitName, withSuffix } from './names.js';
 import { checkDefinition } from './options.js';
 import { Selection } from './selection.js';
+import { withShortcuts } from './shortcuts.js';
 import { fitSchema } from './source.js';
 import { describeTable } from './table.js';
 import { type Field, type Level, Walk } from './walk.js';
@@ -178,7 +179,7 @@ function planLoaded(
   const context = { ...common, options, selection, carried, composites };
   const names = relationNames(levels, context);
   const relations = levels.map((level, at) => planRelation(level, names[at] as string, context));
-  const viewPlan = { ...common, relations };
+  const viewPlan = withShortcuts({ ...common, relations });
   return {
     definition,
     plan: viewPlan,

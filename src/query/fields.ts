@@ -24,14 +24,14 @@ function fieldOf(
   const { path, isList, part } = property;
   const source = { ...property, kind: 'value', level: 0, steps: path } as const;
   const text = readFrom(source, asJsonb(slot, sqlTypeOf(document)), column.getSQLType());
-  const [before, after] = `(${text})`.split(slot) as [string, string];
+  const chunks = `(${text})`.split(slot).flatMap((it) => [document, sql.raw(it)]);
   const type = property.type && columnTypes[part ? 'number' : property.type];
-  return new FieldSql(sql`${sql.raw(before)}${document}${sql.raw(after)}`, {
+  return new FieldSql(sql.join(chunks.slice(1)), {
     key,
     column,
     target: property.isUnique
       ? conflictTarget(
-          text.replace(slot, () => identifier(documentName)),
+          text.replaceAll(slot, () => identifier(documentName)),
           column.getSQLType(),
         )
       : undefined,

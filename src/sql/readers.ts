@@ -43,13 +43,15 @@ export function readBounded(text: string, maxBytes: number): string {
 }
 
 export function readValue(source: ValueSource, sqlType: string, stored: Stored): string {
-  const { version = 1, isList, precision, part } = source;
+  const { version = 1, isList, precision, part, shortcut } = source;
   if (!source.type) return `nullif(${stored.jsonb}, 'null')`;
   if (source.maxBytes) return readBounded(stored.text, source.maxBytes);
   const type = columnTypes[source.type];
-  const whole = isList
+  const read = isList
     ? `${ownSchema}.to_${type.reader.stem}_array_v${version}(${stored.jsonb})`
     : readScalar(type, version, stored);
+  const values = shortcut === true ? [] : shortcut;
+  const whole = (values && type.reader.shortcut?.sql(stored.text, read, values)) ?? read;
   const value =
     precision === undefined ? whole : `${nameOf(cutterOf(type, isList))}(${whole}, ${precision})`;
   if (part) {
@@ -74,6 +76,7 @@ function readersOfColumn(column: ColumnPlan): Routine[] {
   const whole = source.isList ? arrayReaderOf(type) : type.reader.routine;
   return [
     ...(whole ? [whole] : []),
+    ...(source.shortcut ? [type.reader.shortcut?.routine ?? []].flat() : []),
     ...(source.precision === undefined ? [] : [cutterOf(type, source.isList)]),
   ];
 }

@@ -20,7 +20,7 @@ import {
 import { nameOf, type Routine, routine } from '../postgres/routine.js';
 import { jsonToJsonb } from './document-readers.js';
 import { markOf, markPrefix } from './marks.js';
-import { asJsonb, indexExpression } from './select.js';
+import { asJsonb, readFrom } from './select.js';
 
 // Autovacuum has no query, and our own ANALYZE may come late in a migration that is sent as one.
 // It is labelled immutable so that it is folded; it runs as each query is planned.
@@ -67,7 +67,8 @@ export function statisticsOf(plan: ViewPlan, column: ColumnPlan): Statistics {
   const whole = document.sqlType.endsWith(']') ? asJsonb(stored, document.sqlType) : stored;
   const path = `ARRAY[${(column.source as ValueSource).steps.map(literal).join(', ')}]::text[]`;
   const sampled = `CASE WHEN ${nameOf(isAnalyzing)}() THEN ${nameOf(keep)}(${whole}, ${path}) ELSE ${whole} END`;
-  const expression = indexExpression(plan, column).replace(whole, () => sampled);
+  const root = whole === stored ? asJsonb(sampled, document.sqlType) : sampled;
+  const expression = `(${readFrom(column.source as ValueSource, root, column.sqlType)})`;
   const name = `jsonalchemy_${hashOf([table.name, expression, document.sqlType], 20)}`;
   return {
     name,

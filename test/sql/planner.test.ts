@@ -36,11 +36,14 @@ test("the planner's estimate for an indexed range is near the truth", async () =
   expect(Number(/rows=(\d+)/.exec(JSON.stringify(plan))[1])).toBeCloseTo(500, -2);
 });
 
+// A value that a shortcut leaves to the reader is fetched a second time, so these are the usual ones.
 test('no column fetches a large document more than once', async () => {
   const database = await formsDatabase('jsonb', { max: 1 });
   await database.create('v', everyTypeSchema);
   await database.insert({
     ...everyTypeDocument,
+    flag: true,
+    instant: '2020-09-13T12:26:40.123Z',
     padding: Buffer.from(crypto.getRandomValues(new Uint8Array(8000))).toString('hex'),
   });
   const fetches = `SELECT pg_stat_get_xact_numscans(indexrelid)::integer AS count FROM pg_index

@@ -17,6 +17,15 @@ export interface Codec<T> {
 export const textCodec: Codec<string> = { decode: String, encode: String };
 export const numberCodec: Codec<number> = { decode: Number, encode: String };
 
+/** Reads the usual values itself, and leaves the others to the reader. */
+export interface Shortcut {
+  readonly routine?: Routine;
+  /** It is for a column with an `enum`, and is given those values. */
+  readonly needsValues?: boolean;
+  /** `text` is SQL for the stored value, and `otherwise` for what the reader makes of it. */
+  sql(text: string, otherwise: string, values: readonly string[]): string;
+}
+
 /** All that differs between column types. docs/architecture.md says how to add one. */
 export interface ColumnType<T = unknown> {
   /** As `columns` and `formats` take it, and as records store it. */
@@ -40,6 +49,8 @@ export interface ColumnType<T = unknown> {
     readonly takesText?: boolean;
     /** Undefined where the value's text needs no reading. */
     readonly routine?: Routine;
+    /** A quicker way to the same values, for a plain view. */
+    readonly shortcut?: Shortcut;
   };
   /** Completes "reads as NULL: not …" in `check`. */
   readonly reads: string;
