@@ -116,10 +116,13 @@ function isKey(member: TableColumn, context: Context): boolean {
 function resolve({ on, unique = false }: IndexOptions, context: Context): Composite {
   const members = on.map((entry) => findMember(entry, context));
   const list = `[${members.map(labelOf).join(', ')}]`;
-  const [level, ...others] = context.levels.filter(({ fields }) =>
+  const [withPaths, ...others] = context.levels.filter(({ fields }) =>
     fields.some((it) => members.includes(it)),
   );
   if (new Set(members).size < members.length) throw refusal(`names a column twice in ${list}.`);
+  // A copy cannot use the table's own indexes, as a plain view can.
+  const level =
+    withPaths ?? ((context.options.storage ?? 'view') === 'view' ? undefined : context.levels[0]);
   if (!level) throw refusal(`has ${list}, with no path. Declare that index on the table itself.`);
   const isCarried = (it: Member): boolean => isField(it) || context.table.primaryKey.includes(it);
   if (others.length > 0 || (level.parent && !members.every(isCarried))) {
