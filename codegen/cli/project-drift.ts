@@ -1,8 +1,10 @@
 // Where a database differs from jsonalchemy.config.ts, with the fix that suits how the app deploys.
 
+import { dropLive } from '../../src/live/routines/drop.js';
 import { changesBetween } from '../../src/migrate/diff.js';
 import type { DbObject, InstalledObject, Present } from '../../src/objects/model.js';
-import { keyOfName, qualified } from '../../src/postgres/quote.js';
+import { keyOfName, literal, qualified } from '../../src/postgres/quote.js';
+import { callOf } from '../../src/postgres/routine.js';
 import { findSourceDrift } from '../../src/status/drift.js';
 import type { StatusFinding } from '../../src/status/finding.js';
 import { filtersOf, migrationsFolder } from '../kit/behaviour.js';
@@ -39,7 +41,7 @@ export function findProjectDrift(
       return 'Run `drizzle-kit migrate`. If all migrations have run, first write one with `jsonalchemy restore`.';
     const leftover =
       object.kind === 'table'
-        ? `CALL jsonalchemy.drop_live_v1('jsonalchemy.${object.name}')`
+        ? callOf(dropLive, literal(object.name))
         : `DROP ${object.kind.toUpperCase()} ${qualified(object)}`;
     return `Run \`drizzle-kit migrate\`. If all migrations have run, ${leftover} in one of your own.`;
   };

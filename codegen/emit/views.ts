@@ -3,7 +3,9 @@ import { columnTypes } from '../../src/column-types/index.js';
 import { metadataOf } from '../../src/columns/metadata.js';
 import { propertiesOf } from '../../src/columns/origin.js';
 import { queryParts } from '../../src/filter/print.js';
-import { isLive, liveQuery, liveTables } from '../../src/live/recipe.js';
+import { liveQuery } from '../../src/live/query.js';
+import { appliesPolicies } from '../../src/live/recipe.js';
+import { isLive, liveTables } from '../../src/live/tables.js';
 import { typeOfSource } from '../../src/plan/columns.js';
 import type { ColumnPlan, RelationPlan, TableColumn, ViewPlan } from '../../src/plan/model.js';
 import { keyOfName } from '../../src/postgres/quote.js';
@@ -70,7 +72,9 @@ class ViewsFile {
       (column) =>
         `${docComment(column.title, column.description)}${propertyKey(column.key)}: ${this.#builder(plan, column)},\n`,
     );
-    const isInvoker = plan.securityInvoker && relation.storage === 'view';
+    const isInvoker = isLive(plan)
+      ? appliesPolicies(plan)
+      : plan.securityInvoker && relation.storage === 'view';
     // The formatter leaves a template as it is, and a main view stands one call deeper.
     const indent = relation.path ? '' : '  ';
     const query = templateText(queryOf(plan, relation, this.#project.owner)).replace(

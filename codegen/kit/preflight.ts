@@ -14,7 +14,13 @@ import { codegenOwner } from '../../src/objects/owners.js';
 import { isView } from '../../src/objects/views.js';
 import type { ViewRecord } from '../../src/plan/record.js';
 import { describeTable } from '../../src/plan/table.js';
-import { displayName, keyOfName, ownSchema, type QualifiedName } from '../../src/postgres/quote.js';
+import {
+  displayName,
+  keyOfName,
+  literal,
+  ownSchemas,
+  type QualifiedName,
+} from '../../src/postgres/quote.js';
 import { defaultSchemaFilter, type Filters, passesFilter } from './behaviour.js';
 import { type Concealment, declaredView, existingOwnSchema } from './visible.js';
 
@@ -100,7 +106,7 @@ function listRelations(db: Database, ours: readonly QualifiedName[]): Promise<Re
     )
     SELECT nspname AS schema, relname AS name,
       relkind IN ('r', 'v', 'm') AND (c.oid IN (SELECT objid FROM pg_depend WHERE deptype = 'e')
-        OR c.oid IN (SELECT oid FROM dependants) OR nspname = '${ownSchema}') IS TRUE AS "isInDanger"
+        OR c.oid IN (SELECT oid FROM dependants) OR nspname IN (${ownSchemas.map(literal)})) IS TRUE AS "isInDanger"
     FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace
     WHERE nspname !~ '^pg_' AND nspname <> 'information_schema'`,
     reading,

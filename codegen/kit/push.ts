@@ -13,7 +13,7 @@ import {
   type TableEffect,
   toOperation,
 } from '../../src/migrate/foreign.js';
-import { restoreStored } from '../../src/migrate/stored-views.js';
+import { reshapeLive, restoreStored } from '../../src/migrate/stored-views.js';
 import { mendInstallation } from '../../src/migrate/upkeep.js';
 import { isTableIndex } from '../../src/objects/index.js';
 import { inspect } from '../../src/objects/inspect.js';
@@ -34,6 +34,8 @@ import { isManaged, ownObjects, type PushSource, wantedBy } from './preflight.js
 import { type ParsedStatement, parseStatements, spreadRoles, touchesAny } from './statements.js';
 
 const removals: TableEffect['action'][] = ['drop', 'rename', 'drop column', 'rename column'];
+
+const warn = (error: unknown): void => console.warn(`jsonalchemy: ${messageOf(error)}`);
 
 /** No source says what a run-time view should become without its column or table. */
 function assertNoRuntimeReaders(
@@ -125,7 +127,7 @@ async function restoreViews(
     if (!owners.has(view.owner) || !isManaged(source, view.plan.table)) continue;
     await restoreStored(db, view).catch((error: unknown) => {
       // This app's own views are made from their source next.
-      if (view.owner !== source.owner) console.warn(`jsonalchemy: ${messageOf(error)}`);
+      if (view.owner !== source.owner) warn(error);
     });
   }
   return true;
@@ -221,5 +223,9 @@ export async function finishPush(
       throw new JsonAlchemyError(`${messageOf(cause)}\n${state} are as they were.`, { cause });
     });
   await runEach(db, last);
+  for (const view of await findViews(db)) {
+    const isOurs = view.owner === source.owner || !isFromCodegen(view.owner);
+    if (isOurs && isManaged(source, view.plan.table)) await reshapeLive(db, view).catch(warn);
+  }
   return changes;
 }

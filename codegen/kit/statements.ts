@@ -5,7 +5,7 @@ import type { AlterTableCmd, DropStmt, Node, RangeVar, RawStmt, RenameStmt } fro
 import { loadModule, parseSync } from 'libpg-query';
 import { messageOf } from '../../src/errors.js';
 import type { ForeignStatement, TableEffect } from '../../src/migrate/foreign.js';
-import { identifier, literal, ownSchema, type QualifiedName } from '../../src/postgres/quote.js';
+import { identifier, literal, ownSchemas, type QualifiedName } from '../../src/postgres/quote.js';
 
 await loadModule();
 
@@ -221,6 +221,6 @@ export function spreadRoles(statements: readonly ParsedStatement[]): ParsedState
 export function touchesAny({ targets }: ParsedStatement, ours: readonly QualifiedName[]): boolean {
   return targets.some(
     ({ schema, name }) =>
-      schema === ownSchema || ours.some((it) => it.schema === schema && it.name === name),
+      ownSchemas.includes(schema) || ours.some((it) => it.schema === schema && it.name === name),
   );
 }

@@ -6,7 +6,7 @@ import { describeChanges } from '../../src/migrate/diff.js';
 import { sweepAbandoned } from '../../src/migrate/upkeep.js';
 import { inspect } from '../../src/objects/inspect.js';
 import { findViews } from '../../src/objects/records.js';
-import { keyOfName, ownSchema, type QualifiedName } from '../../src/postgres/quote.js';
+import { isInOwnSchemas, keyOfName, type QualifiedName } from '../../src/postgres/quote.js';
 import { findHazards } from '../../src/status/hazards.js';
 import { exitAfter, exitCodes } from '../exit.js';
 import { withConnection } from '../load/connect.js';
@@ -37,7 +37,7 @@ async function listForPull(db: Database): Promise<Hidden> {
   const installed = await inspect(db, { isQuick: true });
   const parts = await run<QualifiedName>(
     db,
-    `SELECT '${ownSchema}' AS schema, relname AS name FROM pg_class WHERE relnamespace = to_regnamespace('${ownSchema}')`,
+    `SELECT relnamespace::regnamespace::text AS schema, relname AS name FROM pg_class WHERE ${isInOwnSchemas}`,
     reading,
   );
   return {

@@ -13,7 +13,7 @@ import {
   uniqueIndex,
 } from 'drizzle-orm/pg-core';
 import { existingSchema, indexNameOf, withExtraConfig } from '../../src/drizzle-internals.js';
-import { keyOfName, ownSchema, type QualifiedName } from '../../src/postgres/quote.js';
+import { keyOfName, ownSchema, ownSchemas, type QualifiedName } from '../../src/postgres/quote.js';
 import type { TableIndex } from '../../src/sql/indexes.js';
 import type { Hidden } from './recorder.js';
 
@@ -77,14 +77,14 @@ export function visibleToKit(
   concealment: Concealment,
 ): Record<string, unknown> {
   const hidden = new Set(concealment.hidden);
-  const declared = [...new Set(exported), existingOwnSchema()].flatMap((value) => {
+  const declared = [...new Set(exported), ...ownSchemas.map(existingSchema)].flatMap((value) => {
     const view = declaredView(value);
     if (value === undefined || (view && hidden.has(keyOfName(view)))) return [];
     return [is(value, PgTable) ? withHeldIndexes(value, hidden, concealment.held) : value];
   });
   const taken = new Set(declared.flatMap((it) => declaredView(it) ?? []).map(keyOfName));
   const existing = concealment.existing
-    .filter((it) => !taken.has(keyOfName(it)) && it.schema !== ownSchema)
+    .filter((it) => !taken.has(keyOfName(it)) && !ownSchemas.includes(it.schema))
     .map(({ schema, name }) =>
       (schema === 'public' ? pgView : pgSchema(schema).view)(name, {}).existing(),
     );

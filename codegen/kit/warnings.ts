@@ -24,8 +24,9 @@ export function carriedColumnWarnings({ formers }: Changes): string[] {
   return [...formers].flatMap(([object, { recorded }]) => {
     if (!isView(object) || object.relation.storage === 'view' || !recorded) return [];
     const column = object.reads.find((name) => !recorded.reads.includes(name));
+    const fate = object.relation.storage === 'live' ? 'extended' : 'rebuilt';
     return column
-      ? `the copy behind "${object.name}" is rebuilt, since it now reads the column "${column}". ${copyAdvice}`
+      ? `the copy behind "${object.name}" is ${fate}, since it now reads the column "${column}". ${copyAdvice}`
       : [];
   });
 }

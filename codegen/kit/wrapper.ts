@@ -9,7 +9,7 @@ import {
   type KitRun,
   optionOf,
 } from '../../src/kit-guard.js';
-import { ownSchema } from '../../src/postgres/quote.js';
+import { ownSchemas } from '../../src/postgres/quote.js';
 import { findConfig, type KitConfig } from '../load/configs.js';
 import { credentialsOf } from '../load/credentials.js';
 import { makeScratchFolder, removeScratchFolder } from '../load/scratch.js';
@@ -162,7 +162,7 @@ function hideFromPull(config: KitConfig, run: KitRun): Partial<KitConfig> {
   if (hidden) record(config, hidden, false);
   const managesAll =
     existingOwnSchema() !== undefined && filtersOf(config).schemaFilter.length === 0;
-  return managesAll ? { schemaFilter: `!${ownSchema}` } : {};
+  return managesAll ? { schemaFilter: ownSchemas.map((it) => `!${it}`) } : {};
 }
 
 function changesFor(config: KitConfig, run: KitRun, options: WrapperOptions): Partial<KitConfig> {

@@ -3,7 +3,10 @@
 
 import {
   identifier,
+  isInOwnSchemas,
   keyOfName,
+  literal,
+  ownSchemas,
   type QualifiedName,
   qualified,
   regclassLiteral,
@@ -100,7 +103,11 @@ export function planLocks(wanted: readonly Lock[], held: readonly Lock[] = []): 
 export function lockCommand(lock: Lock): string {
   if (lock.isOurs) {
     const change = stopsReaders(lock) ? `SET SCHEMA ${identifier(lock.schema)}` : 'RESET (nothing)';
-    return `ALTER TABLE IF EXISTS ${qualified(lock)} ${change};`;
+    if (!ownSchemas.includes(lock.schema))
+      return `ALTER TABLE IF EXISTS ${qualified(lock)} ${change};`;
+    // A live table may be in either of our schemas.
+    const found = `pg_class WHERE relname = ${literal(lock.name)} AND ${isInOwnSchemas}`;
+    return `EXECUTE concat((SELECT 'ALTER TABLE IF EXISTS ' || oid::regclass || ' ${change}' FROM ${found}));`;
   }
   const command = `LOCK ${qualified(lock)} IN ${lock.mode} MODE;`;
   return lock.mayBeMissing

@@ -5,12 +5,14 @@ import type { Settings } from './settings.js';
 
 /**
  * In order. The first three stop no query. `build` stops writers, and takes as long as the table is
- * large. The others may stop readers, and are brief.
+ * large. The others may stop readers, and are brief. `extend` lets a build work in place, and is left
+ * out unless it can be committed before that build.
  */
 export const phases = [
   'check',
   'statistics',
   'copy',
+  'extend',
   'build',
   'drop view',
   'swap',
@@ -39,6 +41,8 @@ export interface Operation {
    * One that runs `in batches` is a query of `last`, which is repeated until that is NULL.
    */
   readonly runs?: 'alone' | 'in batches';
+  /** SQL that holds if `prebuild` has left it nothing to build. Default: its object is there. */
+  readonly isDone?: string;
   /** Drops what it builds under a temporary name, if it or a later transaction fails. */
   readonly undo?: string;
 }

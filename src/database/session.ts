@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { type SQL, sql } from 'drizzle-orm';
 import { isTransaction } from '../drizzle-internals.js';
 import { JsonAlchemyError, messageOf } from '../errors.js';
-import { type QualifiedName, regclassLiteral } from '../postgres/quote.js';
+import { literal, type QualifiedName } from '../postgres/quote.js';
 
 /** Any Drizzle Postgres database or transaction. */
 export interface Database {
@@ -129,10 +129,13 @@ export async function inTransaction<T>(
 
 export const reading = 'read the catalog';
 
-/** A query for the OIDs of these relations. */
+/** A query for the OIDs of these relations. `to_regclass` would raise for a schema that the role may not use. */
 export function oidsOf(objects: readonly QualifiedName[]): string {
-  const names = objects.map((object) => regclassLiteral(object));
-  return `SELECT to_regclass(name)::oid FROM unnest(ARRAY[${names.join(', ')}]::text[]) name`;
+  const textsOf = (part: keyof QualifiedName): string =>
+    `ARRAY[${objects.map((it) => literal(it[part])).join(', ')}]::name[]`;
+  return `SELECT found.oid FROM unnest(${textsOf('schema')}, ${textsOf('name')}) wanted(schema, name)
+    JOIN pg_namespace space ON space.nspname = wanted.schema
+    JOIN pg_class found ON (found.relnamespace, found.relname) = (space.oid, wanted.name)`;
 }
 
 /** Whether an SQL condition holds. */

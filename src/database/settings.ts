@@ -1,7 +1,12 @@
 import { literal } from '../postgres/quote.js';
 import { type Database, run } from './session.js';
 
-export type Settings = Readonly<Record<string, string>>;
+/** Each is a value, or SQL for one that only the database can work out. */
+export type Settings = Readonly<Record<string, string | { readonly sql: string }>>;
+
+export function settingSql(value: Settings[string]): string {
+  return typeof value === 'string' ? literal(value) : value.sql;
+}
 
 /** Citus changes a view only in a transaction that has worked on no shards in parallel. Elsewhere it does nothing. */
 export const citusSettings: Settings = { 'citus.multi_shard_modify_mode': 'sequential' };
@@ -17,7 +22,7 @@ export const timeSettings: Settings = {
 export async function setLocal(tx: Database, settings: Settings): Promise<Settings> {
   const columns = Object.entries(settings).map(
     ([name, value], at) =>
-      `current_setting('${name}', true) AS was${at}, set_config('${name}', ${literal(value)}, true) AS is${at}`,
+      `current_setting('${name}', true) AS was${at}, set_config('${name}', ${settingSql(value)}, true) AS is${at}`,
   );
   const query = `SELECT ${columns.join(', ')}`;
   const [row] = await run<Record<string, string | null>>(tx, query, 'change a setting');

@@ -67,7 +67,7 @@ export function readLegacyOrder(
     const isSame = former?.order && before.every(({ name }, at) => names[at] === name);
     return !couldExtend || isSame ? names : undefined;
   }
-  const head = `VIEW ${qualified(view)}${view.options} AS SELECT`;
+  const head = `VIEW ${qualified(view)}${view.live ? '' : view.options} AS SELECT`;
   if (!sql.includes(head)) return isKept ? former?.order : undefined;
   const query = sql.slice(sql.indexOf(head) + head.length);
   const placeOf = (name: string): number =>

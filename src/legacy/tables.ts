@@ -1,8 +1,15 @@
-// Format 1 kept two tables of its own, and set views aside through one of them.
+// Format 1 kept two tables of its own, and set views aside through one of them. Format 2 had other
+// routines for that.
 
 import { type Operation, operationsOf } from '../database/operation.js';
 import { type Database, holds } from '../database/session.js';
-import { doBlock, literal, ownSchema, type QualifiedName } from '../postgres/quote.js';
+import {
+  doBlock,
+  literal,
+  ownSchema,
+  type QualifiedName,
+  regclassLiteral,
+} from '../postgres/quote.js';
 import { markPrefix } from '../sql/marks.js';
 import { sweepStatistics } from '../sql/statistics.js';
 import { isFormat1Statistics } from './statistics.js';
@@ -14,14 +21,24 @@ export const isLegacyTable = "relname IN ('suspended_v1', 'turns_v1')";
 
 export const hasLegacyStatistics = `EXISTS (SELECT FROM pg_statistic_ext s WHERE ${isFormat1Statistics})`;
 
-/** A branch of PL/pgSQL's IF, for a database that lacks today's routine to set views aside. */
-export function legacySetAside({ schema, name }: QualifiedName, column: string): string {
-  const call = `CALL ${ownSchema}.suspend_column_v1(${literal(schema)}, ${literal(name)}, ${column})`;
-  return `ELSIF to_regclass('${suspended}') IS NOT NULL THEN ${call};`;
+/** Branches of PL/pgSQL's IF, for a database that lacks today's routines to set views aside. */
+function byFormat(format2: string, format1: string): string {
+  return `ELSIF to_regproc('${ownSchema}.set_aside_v1') IS NOT NULL THEN CALL ${ownSchema}.${format2};
+  ELSIF to_regclass('${suspended}') IS NOT NULL THEN ${format1};`;
+}
+
+export function legacySetAside(table: QualifiedName, column: string): string {
+  return byFormat(
+    `set_aside_v1(to_regclass(${regclassLiteral(table)}), ${column})`,
+    `CALL ${ownSchema}.suspend_column_v1(${literal(table.schema)}, ${literal(table.name)}, ${column})`,
+  );
 }
 
 const resume = `CALL ${ownSchema}.resume_v1(NULL)`;
-export const legacyBringBack = `ELSIF to_regclass('${suspended}') IS NOT NULL THEN ${resume};`;
+
+export function legacyBringBack(dropped: string): string {
+  return byFormat(`bring_back_v1(${dropped})`, resume);
+}
 
 /** They stay while its run-time views, or a failed push of its, need them. */
 export const dropLegacyTables: Operation = {

@@ -1,13 +1,17 @@
-// What keeps live tables from being made, and what can be wrong with them.
+// Finds a view's live tables in a database, what keeps them from being made, and what is wrong with them.
 
 import { type Database, holds, reading, run } from '../database/session.js';
 import { JsonAlchemyError } from '../errors.js';
+import { isLegacyRecipe, legacyDriftFunction, legacyFaultFunctions } from '../legacy/live.js';
 import type { ViewPlan } from '../plan/model.js';
-import { displayName, ownSchema, regclassLiteral } from '../postgres/quote.js';
+import { displayName, literal, ownSchema, regclassLiteral } from '../postgres/quote.js';
 import { nameOf } from '../postgres/routine.js';
-import { isLive, mainLiveTable } from './recipe.js';
-import { citusAdvice, citusRefusal } from './routines/build.js';
-import { liveDrift } from './routines/sync.js';
+import { noteOf } from '../sql/marks.js';
+import { relationNamed, sourceOf } from './routines/catalog.js';
+import { citusAdvice, citusRefusal } from './routines/check.js';
+import { liveDrift, liveFault } from './routines/fault.js';
+import { shapeFault } from './routines/shapes.js';
+import { isLive, type LiveTable, legacyTables, liveTables } from './tables.js';
 
 /** Building would refuse too. This tells before anything else has changed. */
 export async function assertNotOnCitus(db: Database, plans: readonly ViewPlan[]): Promise<void> {
@@ -23,33 +27,71 @@ export async function assertNotOnCitus(db: Database, plans: readonly ViewPlan[])
   }
 }
 
-export const missingLiveTable = 'its live table is missing';
-
-/** The newest installed version of the function that says what is out of order with a live table. */
-export async function findFaultFunction(db: Database): Promise<string | undefined> {
-  const [row] = await run<{ name: string }>(
+/** Those of these tables that are there, each in the schema that it is really in. */
+export async function locate(db: Database, tables: readonly LiveTable[]): Promise<LiveTable[]> {
+  const rows = await run<{ name: string; schema: string }>(
     db,
-    `SELECT proname AS name FROM pg_proc WHERE pronamespace = to_regnamespace('${ownSchema}')
-      AND proname BETWEEN 'live_fault_v1' AND 'live_fault_v9' ORDER BY proname DESC LIMIT 1`,
+    `SELECT name, relnamespace::regnamespace::text AS schema
+    FROM unnest(ARRAY[${tables.map(({ name }) => literal(name))}]) name JOIN pg_class c ON c.oid = ${relationNamed('name')}`,
     reading,
   );
-  return row && `${ownSchema}.${row.name}`;
+  return tables.flatMap((it) => {
+    const table = rows.find(({ name }) => name === it.name);
+    if (!table) return [];
+    const indexes = it.indexes.map((made) => ({ ...made, index: { ...made.index, table } }));
+    return { ...it, ...table, indexes };
+  });
 }
 
-/** What is wrong with a view's live tables, if anything. It reads all their rows, and locks none. */
-export async function findLiveFault(
+/** A view's live tables, under today's names or those of an earlier release. The main one is first. */
+export async function findLiveTables(
   db: Database,
   plan: ViewPlan,
   owner: string,
-): Promise<string | undefined> {
+): Promise<LiveTable[]> {
+  if (!isLive(plan)) return [];
+  for (const tablesOf of [liveTables, legacyTables]) {
+    const found = await locate(db, tablesOf(plan, owner));
+    if (found[0] && !found[0].relation.path) return found;
+  }
+  return [];
+}
+
+/** The newest installed version of the function that says what is out of order with a live table. */
+export async function findFaultFunction(db: Database): Promise<string | undefined> {
+  const names = [nameOf(liveFault), ...legacyFaultFunctions.map((it) => `${ownSchema}.${it}`)];
+  const [row] = await run<{ name: string }>(
+    db,
+    `SELECT name FROM unnest(ARRAY[${names.map(literal)}]) WITH ORDINALITY f(name, n)
+    WHERE to_regproc(name) IS NOT NULL ORDER BY n LIMIT 1`,
+    reading,
+  );
+  return row?.name;
+}
+
+/** What is wrong with a view's live tables, if anything. It reads all their rows, and stops no query. */
+export async function findLiveFault(db: Database, main: LiveTable): Promise<string | undefined> {
+  const live = relationNamed(literal(main.name));
   const faultOf = await findFaultFunction(db);
-  if (!faultOf) return missingLiveTable;
+  const isLegacy = await holds(db, isLegacyRecipe(noteOf(live)));
+  const driftOf = isLegacy ? legacyDriftFunction : nameOf(liveDrift);
   const [row] = await run<{ fault: string | null }>(
     db,
-    `SELECT CASE WHEN live IS NULL THEN '${missingLiveTable}'
-      ELSE coalesce(${faultOf}(live), 'rows that differ from the table: ' || nullif(${nameOf(liveDrift)}(live), 0)) END AS fault
-    FROM to_regclass(${regclassLiteral(mainLiveTable(plan, owner))}) live`,
+    `SELECT coalesce(${faultOf}(live), 'rows that differ from the table: ' || nullif(${driftOf}(live), 0)) AS fault
+    FROM ${live} live`,
     'compare the live tables with their source',
   );
   return row?.fault ?? undefined;
+}
+
+/** SQL for one of `shapeFaults`, or NULL. `main` is SQL for a name. */
+export function shapeFaultOf(main: string): string {
+  return `${nameOf(shapeFault)}(${noteOf(relationNamed(main))}::jsonb, ${sourceOf(main)})`;
+}
+
+/** Whether the view's tables have not followed their source's row-level security or persistence. */
+export async function findShapeFault(db: Database, main: LiveTable): Promise<string | undefined> {
+  if (!(await holds(db, `to_regproc('${nameOf(shapeFault)}') IS NOT NULL`))) return undefined;
+  const query = `SELECT ${shapeFaultOf(literal(main.name))} AS fault`;
+  return (await run<{ fault: string | null }>(db, query, reading))[0]?.fault ?? undefined;
 }

@@ -1,120 +1,117 @@
-// What a live view is made of. routines/build.ts builds it from the recipe.
+// What the routines need to build a live view's tables, as data. The main table keeps it in its comment,
+// so a migration that knows nothing of a run-time view can still drop its tables and bring them back.
 
 import { hashOf } from '../hash.js';
-import type { ColumnPlan, RelationPlan, ViewPlan } from '../plan/model.js';
-import {
-  identifier,
-  ownSchema,
-  type QualifiedName,
-  qualified,
-  regclassLiteral,
-  regclassText,
-  unsplittableJson,
-} from '../postgres/quote.js';
-import { nameOf } from '../postgres/routine.js';
-import { copyIndexes, createIndex, typesRead } from '../sql/indexes.js';
-import { partOwner } from '../sql/marks.js';
-import { buildIfRepeating, companionMark, samplingOf } from '../sql/repeats.js';
-import { copyStatement, selectStatement } from '../sql/select.js';
-import { requireFilled, requireSelect, seesAll } from './routines/access.js';
+import type { ViewPlan } from '../plan/model.js';
+import { identifier, unsplittableJson as json, regclassText } from '../postgres/quote.js';
+import type { ColumnIndex } from '../sql/indexes.js';
+import { currentFormat } from '../sql/marks.js';
+import { companionOf, samplingOf } from '../sql/repeats.js';
+import { columnExpression, copyScope, joinsOf } from '../sql/select.js';
+import { compareText } from '../text.js';
+import { columnHash, inStoredOrder, type LiveTable, type LiveTables } from './tables.js';
 
-export function isLive({ relations: [main] }: ViewPlan): boolean {
-  return main?.storage === 'live';
+interface TableRecipe {
+  readonly id: string;
+  readonly name: string;
+  /** The names of the columns that identify a row. */
+  readonly key: readonly string[];
+  /** SQL that follows the source in FROM. */
+  readonly joins: string;
+  /** `value` is SQL. A column whose `hash` stays the same need not be filled again. */
+  readonly columns: readonly { name: string; value: string; hash: string }[];
+  /** `keys` is SQL. One with a `companion` leaves its common values to that B-tree. */
+  readonly indexes: readonly { name: string; method: string; keys: string; companion?: string }[];
+  /** The names of further indexes that stay while a change is under way. */
+  readonly leaving?: readonly string[];
 }
 
-export function livePrefix(owner: string): string {
-  return `live_${hashOf(owner, 10)}_`;
+export interface Recipe {
+  readonly format: number;
+  /** Of the main table. */
+  readonly name: string;
+  readonly source: string;
+  /** What the SQL calls the source. */
+  readonly alias: string;
+  /** The names of the columns of the source's primary key. */
+  readonly key: readonly string[];
+  readonly filter?: string;
+  /** The filter as an index would take it. */
+  readonly predicate?: string;
+  readonly pins: readonly { column: string; path: string; value: string }[];
+  /** Changes with anything that changes what the triggers write. */
+  readonly writes: string;
+  /**
+   * What a reader needs: SELECT on the `view` alone, on the `table` too, or also to pass its `policies`.
+   * Undefined while a change is under way, which leaves readers as they are.
+   */
+  readonly readers?: 'view' | 'table' | 'policies';
+  /** As Drizzle has the table. The database decides, and this only makes a migration ask it. */
+  readonly hasRowSecurity?: boolean;
+  readonly tables: readonly TableRecipe[];
 }
 
-/** Covers all but the view's name, so a renamed view keeps its tables. */
-export function liveHash(plan: ViewPlan): string {
-  const parts = plan.relations.map((relation) => [
-    selectStatement(plan, relation),
-    typesRead(plan, relation.columns),
-    relation.rowKey,
-    relation.columns.map(({ index }) => index),
-    ...(relation.indexes ?? []).map(({ on }) => on),
-  ]);
-  return hashOf(parts, 12);
+export function appliesPolicies({ securityInvoker, bypassRowSecurity }: ViewPlan): boolean {
+  return securityInvoker && !bypassRowSecurity;
 }
 
-/** A table for each of the plan's relations, in their order. */
-export function liveTables(plan: ViewPlan, owner: string): QualifiedName[] {
-  const main = livePrefix(owner) + liveHash(plan);
-  return plan.relations.map((_, at) => ({ schema: ownSchema, name: at ? `${main}_${at}` : main }));
+function tableRecipe(plan: ViewPlan, table: LiveTable): TableRecipe {
+  const { id, name, relation, indexes } = table;
+  const companionName = ({ index }: ColumnIndex): string =>
+    companionOf({ ...table, name: index.name }).name;
+  const scope = copyScope(plan, relation);
+  const columns = inStoredOrder(relation.columns).map((it) => ({
+    name: it.name,
+    value: columnExpression(scope, it),
+    hash: columnHash(it),
+  }));
+  const listed = indexes.map((it) => ({
+    name: it.index.name,
+    method: it.index.method,
+    keys: it.index.expression,
+    companion: samplingOf(plan, it) && companionName(it),
+  }));
+  listed.sort((a, b) => compareText(a.name, b.name));
+  const joins = joinsOf(scope, relation).join(' ').replace(/\n */g, ' ');
+  const leaving = table.leaving?.flatMap((it) => [it.index.name, companionName(it)]);
+  return { id, name, key: relation.rowKey, joins, leaving, columns, indexes: listed };
 }
 
-export function mainLiveTable(plan: ViewPlan, owner: string): QualifiedName {
-  return liveTables(plan, owner)[0] as QualifiedName;
-}
-
-/**
- * The filter for reading rows by key. CASE hides it from the planner, which for a new tenant would
- * take any index on the filter for the best one. Pinned keys stay in sight, to prune partitions.
- */
-function whereByKey({ filter, table }: ViewPlan): string | undefined {
-  if (!filter) return undefined;
-  const keyPins = filter.pinned
-    .filter(({ column }) => table.primaryKey.some(({ name }) => name === column))
-    .map(({ column, value }) => ` AND ${identifier(column)} = ${value}`);
-  return `WHERE CASE WHEN ${filter.sql} THEN true END${keyPins.join('')}`;
-}
-
-export function liveRecipe(plan: ViewPlan, owner: string): string {
+/** The recipe of tables that a change is extending. */
+export function interimRecipe(plan: ViewPlan, [main, ...arrays]: LiveTables): Recipe {
   const { filter, table } = plan;
-  const tables = liveTables(plan, owner).map((live, at) => {
-    const relation = plan.relations[at] as RelationPlan;
-    const indexes = copyIndexes(relation, live).map((made) => {
-      const { index } = made;
-      const sampling = samplingOf(plan, made);
-      if (!sampling) return [index.name, createIndex(index)];
-      const ifRepeating = buildIfRepeating(index, sampling, companionMark(index.name, partOwner));
-      return [index.name, `${ifRepeating}; ${createIndex(index, 'IF NOT EXISTS')}`];
-    });
-    return {
-      name: live.name,
-      query: copyStatement({ ...plan, filter: undefined }, relation),
-      key: relation.rowKey.map(identifier).join(', '),
-      indexes: Object.fromEntries(indexes),
-    };
-  });
-  const recipe = {
+  const tables = [main, ...arrays.sort((a, b) => compareText(a.id, b.id))].map((it) =>
+    tableRecipe(plan, it),
+  );
+  const pins = [...(filter?.pinned ?? []), ...(filter?.pinnedPaths ?? [])];
+  return {
+    format: currentFormat,
+    name: main.name,
     source: regclassText(table),
+    alias: identifier(table.name),
     key: table.primaryKey.map(({ name }) => name),
-    where: filter && `WHERE ${filter.sql}`,
-    whereByKey: whereByKey(plan),
+    filter: filter?.sql,
     predicate: filter?.predicate,
-    pins: [...(filter?.pinned ?? []), ...(filter?.pinnedPaths ?? [])].map((pin) => ({
-      path: '',
-      ...pin,
-    })),
+    pins: pins.map((pin) => ({ path: '', ...pin })),
+    writes: hashOf([filter?.sql, tables.map(({ joins, columns }) => [joins, columns])], 12),
     tables,
   };
-  return unsplittableJson(recipe, 2);
 }
 
-/** The query of the view in front of a live table. Its subquery keeps it from being written to. */
-export function liveQuery(
-  plan: ViewPlan,
-  live: QualifiedName,
-  columns: readonly ColumnPlan[],
-): string {
-  const outputs = columns.map(({ name }) => identifier(name)).join(', ');
-  const source = regclassLiteral(plan.table);
-  const mayRead = (mayBypass: string): string =>
-    `${nameOf(requireSelect)}(${source}, ${mayBypass})`;
-  const isFilled = `${nameOf(requireFilled)}(${regclassLiteral(live)})`;
-  if (!plan.securityInvoker || plan.bypassRowSecurity) {
-    const rows = `SELECT ${outputs} FROM (SELECT * FROM ${qualified(live)}) live\nWHERE ${isFilled}`;
-    return plan.securityInvoker ? `${rows}\n  AND ${mayRead('true')}` : rows;
-  }
-  // With no WHERE of their own, the halves are scanned as the tables themselves would be, though a join
-  // sees no statistics through a union. A policy on the copy would fail pg_dump for a read-only role, and
-  // an outer join in place of the union would cost min and max their index.
-  const seen = qualified({ ...live, name: `${live.name}_seen` });
-  const seesAllRows = `${nameOf(seesAll)}(${source})`;
-  return (
-    `SELECT ${outputs} FROM (\n  SELECT *, true AS ${live.name} FROM ${qualified(live)}\n  UNION ALL SELECT *, false FROM ${seen}\n) live\n` +
-    `WHERE ${live.name} = ${seesAllRows}\n  AND ${mayRead(`NOT ${seesAllRows}`)}\n  AND ${isFilled}`
+export function recipeFor(plan: ViewPlan, live: LiveTables): Recipe {
+  const { tables, ...rest } = interimRecipe(plan, live);
+  if (!appliesPolicies(plan))
+    return { ...rest, readers: plan.securityInvoker ? 'table' : 'view', tables };
+  return { ...rest, readers: 'policies', hasRowSecurity: plan.table.hasRowSecurity, tables };
+}
+
+/** JSON with a line for each column and index, since it is read in migrations. */
+export function writeRecipe({ tables, ...rest }: Recipe): string {
+  const open = (members: object): string => json(members).slice(0, -1);
+  const list = (items: readonly object[]): string => `[${items.map((it) => `\n    ${json(it)}`)}]`;
+  const texts = tables.map(
+    ({ columns, indexes, ...table }) =>
+      `\n  ${open(table)},"columns":${list(columns)},"indexes":${list(indexes)}}`,
   );
+  return `${open(rest)},"tables":[${texts}]}`;
 }

@@ -64,8 +64,8 @@ export async function assertNamesFree(tx: Database, { put, formers }: Changes): 
 interface Work {
   readonly changes: Changes;
   readonly scheduled: Schedule;
-  /** The transaction that is still to run. */
-  readonly rest?: Stages;
+  /** The transactions that are still to run. */
+  readonly rest: readonly Stages[];
 }
 
 async function assertDone(tx: Database, job: Job): Promise<void> {
@@ -88,20 +88,21 @@ async function complete(
   if (job.finish) await runStages(transaction, [await job.finish(transaction.tx)]);
 }
 
-/** Runs the job's first transaction. Returns undefined, with nothing built, if it needs two and has no lease. */
+/** Runs the job's first transaction. Returns undefined, with nothing built, if it needs more and has no lease. */
 async function begin(target: Target, job: Job): Promise<Work | undefined> {
   return changeAtomically(target, async (transaction) => {
     const { statements, installed } = job.foreign ?? {};
     const changes = changesBetween(await job.findPresent(transaction.tx), job.wanted, statements);
     await assertNamesFree(transaction.tx, changes);
     const scheduled = schedule(changes, statements, installed);
-    const [first, rest] = splitTransactions(scheduled, !isTransaction(target.db));
-    if (rest && !target.hasLease) {
-      // Waits here for whoever would hold up the second, while there is nothing to undo.
-      await transaction.lock(locksOf([...first, ...rest].flat()));
+    const [first, ...rest] = splitTransactions(scheduled, !isTransaction(target.db));
+    if (rest.length > 0 && !target.hasLease) {
+      // Waits here for whoever would hold up the last, while there is nothing to undo.
+      await transaction.lock(locksOf([first, ...rest].flat(2)));
       return undefined;
     }
-    await (rest ? runStages(transaction, first) : complete(transaction, job, changes, first));
+    if (rest.length > 0) await runStages(transaction, first);
+    else await complete(transaction, job, changes, first);
     return { changes, scheduled, rest };
   });
 }
@@ -116,7 +117,11 @@ export async function apply(target: Target, job: Job): Promise<Changes> {
   if (!work) return withLease(target, (leased) => apply(leased, job));
   const { changes, scheduled, rest } = work;
   try {
-    if (rest) await changeAtomically(target, (it) => complete(it, job, changes, rest));
+    for (const stages of rest) {
+      await changeAtomically(target, (it) =>
+        stages === rest.at(-1) ? complete(it, job, changes, stages) : runStages(it, stages),
+      );
+    }
   } catch (error) {
     await discard(target, undoBuilds(changes, scheduled));
     throw error;

@@ -151,10 +151,8 @@ export function setColumnAside({ table, column }: TableEffect, isKnown: boolean)
 
 /** Puts back what was set aside, but for what has been made anew or `dropped`. */
 export function bringAllBack(dropped: readonly QualifiedName[], isKnown: boolean): Operation {
-  const call = callOf(
-    bringBack,
-    `ARRAY[${dropped.map(({ name }) => literal(name)).join(', ')}]::text[]`,
-  );
-  const sql = isKnown ? call : ifRuntimeViews(call, legacyBringBack);
+  const names = `ARRAY[${dropped.map(({ name }) => literal(name)).join(', ')}]::text[]`;
+  const call = callOf(bringBack, names);
+  const sql = isKnown ? call : ifRuntimeViews(call, legacyBringBack(names));
   return { sql, doing: 'restore the views on a changed column', phase: 'clean up' };
 }

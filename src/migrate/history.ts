@@ -2,7 +2,7 @@
 
 import { readLegacyOrder, readLegacyRecords, upgradeAfter } from '../legacy/migrations.js';
 import { readRecord } from '../legacy/record.js';
-import { objectsOf } from '../objects/kinds.js';
+import { byAnyName, objectsOf } from '../objects/kinds.js';
 import { type DbObject, hasSameDefinition, type Present, unknown } from '../objects/model.js';
 import { codegenOwner } from '../objects/owners.js';
 import { isView } from '../objects/views.js';
@@ -74,7 +74,7 @@ export class History {
     const records = [...legacy, ...readRecordTexts(sql)].flatMap(({ owner, text }) =>
       objectsOf([readRecord(text, file)], owner),
     );
-    const recorded = new Map(records.map((it) => [keyOfName(it), it]));
+    const recorded = byAnyName(records);
 
     for (const { format, routines = [], objects } of manifests) {
       this.#lastFormat = format;

@@ -27,14 +27,13 @@ export async function planSweep(
 export async function runBuilds(
   target: Target,
   owner: string,
-  builds: readonly (() => Promise<Operation[]>)[],
+  builds: AsyncIterable<Operation[]>,
 ): Promise<void> {
   const sweep = async (): Promise<void> => execute(target, await planSweep(target.db, owner, true));
   const swaps: Operation[] = [];
   try {
     await sweep();
-    for (const planBuild of builds) {
-      const operations = await planBuild();
+    for await (const operations of builds) {
       await execute(
         target,
         operations.filter(({ phase }) => phase !== 'swap'),
@@ -73,10 +72,17 @@ export async function prebuildChanges(
       slow.flatMap((it) => it.routines),
     );
   });
-  const builds = slow.map((object) => async () => {
-    onStart?.(object, slow);
-    return (await kindOf(object).prebuild?.(target.db, object, formers.get(object))) ?? [];
-  });
-  await runBuilds(target, owner, builds);
-  return slow;
+  const built = new Set<DbObject>();
+  async function* planBuilds(): AsyncGenerator<Operation[]> {
+    for (const object of slow) {
+      onStart?.(object, slow);
+      const builds = kindOf(object).prebuild?.(target.db, object, formers.get(object)) ?? [];
+      for await (const operations of builds) {
+        if (operations.length > 0) built.add(object);
+        yield operations;
+      }
+    }
+  }
+  await runBuilds(target, owner, planBuilds());
+  return [...built];
 }

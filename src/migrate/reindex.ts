@@ -2,7 +2,7 @@
 
 import { type Operation, operationsOf } from '../database/operation.js';
 import { type Database, reading, run } from '../database/session.js';
-import { isLive, liveTables } from '../live/recipe.js';
+import { findLiveTables } from '../live/faults.js';
 import { buildConcurrently, findCommonValues } from '../objects/concurrent-index.js';
 import type { StoredView } from '../objects/records.js';
 import { renameStatement } from '../objects/relations.js';
@@ -14,12 +14,16 @@ import { withLease } from './executor.js';
 import { runBuilds } from './prebuild.js';
 
 /** A view's indexes, wherever its storage puts them. */
-export function columnIndexesOf({ plan, owner }: StoredView): ColumnIndex[] {
-  const copies = isLive(plan) ? liveTables(plan, owner) : plan.relations;
-  const onCopies = plan.relations.flatMap((relation, at) =>
-    relation.storage === 'view' ? [] : copyIndexes(relation, copies[at] as QualifiedName),
-  );
-  return [...tableIndexes(plan, owner), ...onCopies];
+export async function findColumnIndexes(
+  db: Database,
+  { plan, owner }: StoredView,
+): Promise<ColumnIndex[]> {
+  const materialized = plan.relations.filter(({ storage }) => storage === 'materialized');
+  return [
+    ...tableIndexes(plan, owner),
+    ...materialized.flatMap((it) => copyIndexes(it, it)),
+    ...(await findLiveTables(db, plan, owner)).flatMap((it) => it.indexes),
+  ];
 }
 
 export interface SlowIndex extends ColumnIndex {
@@ -35,7 +39,7 @@ const shortList = 50;
 export async function findSlowIndexes(db: Database, view: StoredView): Promise<SlowIndex[]> {
   const { plan } = view;
   const found: SlowIndex[] = [];
-  for (const made of columnIndexesOf(view)) {
+  for (const made of await findColumnIndexes(db, view)) {
     const { table, name, expression } = made.index;
     const sampling = samplingOf(plan, made);
     if (!sampling) continue;
@@ -70,12 +74,14 @@ export async function rebuildIndex(db: Database, view: StoredView, slow: SlowInd
   const retire = (it: QualifiedName): string =>
     renameStatement('INDEX IF EXISTS', it, scratchName(owner, it.name, 'former'));
   const companionOwner = relation.storage === 'live' ? partOwner : owner;
-  const planBuild = async (): Promise<Operation[]> => [
-    ...operationsOf(swap, retire(own), retire(companionOf(own))),
-    ...(await buildConcurrently(db, { plan, owner, index, sampling }, doing, companionOwner)),
-    ...operationsOf(swap, `COMMENT ON INDEX ${qualified(own)} IS ${literal(comment)}`),
-  ];
+  async function* planBuild(): AsyncGenerator<Operation[]> {
+    yield [
+      ...operationsOf(swap, retire(own), retire(companionOf(own))),
+      ...(await buildConcurrently(db, { plan, owner, index, sampling }, doing, companionOwner)),
+      ...operationsOf(swap, `COMMENT ON INDEX ${qualified(own)} IS ${literal(comment)}`),
+    ];
+  }
   await withLease({ db, relations: [plan.table] }, (leased) =>
-    runBuilds(leased, owner, [planBuild]),
+    runBuilds(leased, owner, planBuild()),
   );
 }

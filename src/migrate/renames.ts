@@ -1,5 +1,7 @@
-// Tells which new views are old ones under another name, so that they keep their grants.
+// Tells which new objects are old ones under another name, so that views keep their grants, and live
+// tables their rows.
 
+import { kindOf } from '../objects/kinds.js';
 import { type DbObject, type Present, unknown } from '../objects/model.js';
 import { isView, rowsOf, type ViewObject } from '../objects/views.js';
 import { keyOfName } from '../postgres/quote.js';
@@ -45,7 +47,7 @@ function uniqueBy<T>(items: Iterable<T>, keyOf: (item: T) => string): Map<string
   return found;
 }
 
-export function findRenamed(
+function findRenamedViews(
   added: readonly DbObject[],
   gone: readonly Present[],
 ): Map<DbObject, Present> {
@@ -61,6 +63,28 @@ export function findRenamed(
       views.delete(view);
       formers.delete(former);
     }
+  }
+  return pairs;
+}
+
+export function findRenamed(
+  added: readonly DbObject[],
+  gone: readonly Present[],
+): Map<DbObject, Present> {
+  const pairs = findRenamedViews(added, gone);
+  const viewOf = ({ plan }: DbObject): string => keyOfName({ ...plan.table, name: plan.name });
+  const formerViews = new Map(
+    [...pairs].map(([it, former]) => [viewOf(it), viewOf(former.recorded as DbObject)]),
+  );
+  for (const object of added) {
+    const { mayTakeOver } = kindOf(object);
+    if (!mayTakeOver) continue;
+    const view = formerViews.get(viewOf(object)) ?? viewOf(object);
+    const former = gone.find(
+      (it) => it.kind === object.kind && it.recorded && viewOf(it.recorded) === view,
+    );
+    const isTaken = [...pairs.values()].some((it) => it === former);
+    if (former && !isTaken && mayTakeOver(object, former)) pairs.set(object, former);
   }
   return pairs;
 }

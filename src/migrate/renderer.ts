@@ -12,6 +12,7 @@ import {
   waitForEach,
 } from '../database/locks.js';
 import { groupNeighbours, locksOf, type Operation } from '../database/operation.js';
+import { settingSql } from '../database/settings.js';
 import { distinctNames, doBlock, keyOfName, regclassLiteral } from '../postgres/quote.js';
 import type { Schedule, Scheduled } from './scheduler.js';
 
@@ -25,7 +26,7 @@ function renderOperations(operations: readonly Operation[]): string[] {
     const settings = Object.entries(group[0].settings ?? {});
     if (settings.length === 0) return statements;
     return [
-      `SELECT ${settings.map(([name, value]) => `set_config('${name}', '${value}', false)`).join(', ')}`,
+      `SELECT ${settings.map(([name, value]) => `set_config('${name}', ${settingSql(value)}, false)`).join(', ')}`,
       ...statements,
       doBlock(`BEGIN ${settings.map(([name]) => `RESET ${name};`).join(' ')} END`),
     ];
@@ -34,14 +35,20 @@ function renderOperations(operations: readonly Operation[]): string[] {
 
 /** SQL: each table's size, times the number of objects on it that `prebuild` has not made. */
 function bytesToBuild(build: readonly Scheduled[]): string {
-  const objects = distinctNames(
-    build.map(({ object, locks }) => (locks?.length ? object : undefined)),
+  const builds = distinctNames(
+    build.map(({ object, locks, isDone }) =>
+      object && locks?.length ? { ...object, isDone } : undefined,
+    ),
   );
-  const sizes = distinctNames(objects.map(({ plan }) => plan.table)).map((name) => {
+  const sizes = distinctNames(builds.map(({ plan }) => plan.table)).map((name) => {
     const table = regclassLiteral(name);
-    const missing = objects
+    const missing = builds
       .filter(({ plan }) => keyOfName(plan.table) === keyOfName(name))
-      .map((it) => `(to_regclass(${regclassLiteral(it)}) IS NULL)::integer`);
+      .map(({ isDone, ...it }) =>
+        isDone
+          ? `(NOT ${isDone})::integer`
+          : `(to_regclass(${regclassLiteral(it)}) IS NULL)::integer`,
+      );
     return `(${missing.join('\n      + ')}) * coalesce((SELECT sum(pg_table_size(relid)) FROM pg_partition_tree(${table})), pg_table_size(${table}))`;
   });
   return sizes.join('\n      + ');

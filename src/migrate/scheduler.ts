@@ -8,7 +8,6 @@ import {
   type Phase,
   phases,
 } from '../database/operation.js';
-import { buildLive, dropLive } from '../live/routines/build.js';
 import { withCompanion } from '../objects/index.js';
 import { kindOf } from '../objects/kinds.js';
 import { type DbObject, hasSameDefinition, type Present } from '../objects/model.js';
@@ -36,6 +35,8 @@ type Creating = Operation & { readonly object: DbObject };
 export interface Schedule {
   /** Stops no query. */
   readonly prepare: readonly Scheduled[];
+  /** Briefly stops readers, so that `build` can work in place. It needs a transaction of its own. */
+  readonly extend: readonly Scheduled[];
   /** Takes long, and stops writers. */
   readonly build: readonly Scheduled[];
   /** May stop readers. It is brief, but for what must wait for a change to its table. */
@@ -127,7 +128,6 @@ export function schedule(
   const bringBack: Operation = {
     ...bringAllBack([...dropped, ...renamedIn(changes)], isKnown),
     locks: setAside.filter(isView).flatMap(locksToDrop),
-    routines: setAside.some(({ kind }) => kind === 'table') ? [buildLive, dropLive] : [],
   };
 
   const stage = (...parts: Scheduled[][]): Scheduled[] =>
@@ -138,6 +138,7 @@ export function schedule(
       analyzeAfter(early),
       withPhase(early, 'copy'),
     ),
+    extend: stage(withPhase(early, 'extend')),
     build: stage(withPhase(early, 'build')),
     change: stage(
       theirs('drop view'),
@@ -159,12 +160,13 @@ export function schedule(
  * wait for the build. If it did so after, it would deadlock with a reader that has since tried to write.
  */
 export function splitTransactions(
-  { prepare, build, change }: Schedule,
+  { prepare, extend, build, change }: Schedule,
   mayCommit: boolean,
-): [Stages] | [Stages, Stages] {
+): [Stages, ...Stages[]] {
   const needsTwo =
     build.length > 0 && locksOf(change).some(stopsReaders) && !locksOf(build).some(stopsReaders);
-  return mayCommit && needsTwo ? [[prepare, build], [change]] : [[prepare, [...build, ...change]]];
+  if (!mayCommit || !needsTwo) return [[prepare, [...build, ...change]]];
+  return extend.length > 0 ? [[prepare, extend], [build], [change]] : [[prepare, build], [change]];
 }
 
 /** Drops those of `built` that took no other's place. */
@@ -175,7 +177,7 @@ export function dropAdded({ formers }: Changes, built: readonly DbObject[]): Ope
   );
 }
 
-/** Takes away what the first two stages made, for a change whose last then failed. */
+/** Takes away what the earlier stages made, for a change whose last then failed. */
 export function undoBuilds(changes: Changes, { prepare, build }: Schedule): Operation[] {
   const builds = withPhase([...prepare, ...build], 'copy', 'build');
   const undo = builds.flatMap(({ undo = [] }) => undo);

@@ -5,12 +5,12 @@ import { install, installSchema, mayCreate } from '../database/setup.js';
 import type { Target } from '../database/transaction.js';
 import { JsonAlchemyError } from '../errors.js';
 import { upgradeTriggers } from '../legacy/triggers.js';
-import { findLiveFault, missingLiveTable } from '../live/faults.js';
-import { isLive } from '../live/recipe.js';
-import { dropLive, hasOtherOwner } from '../live/routines/build.js';
+import { findLiveFault, findLiveTables, findShapeFault } from '../live/faults.js';
+import { hasOtherOwner } from '../live/routines/fault.js';
+import { isLive } from '../live/tables.js';
 import { inspect } from '../objects/inspect.js';
 import { objectsOf } from '../objects/kinds.js';
-import { liveTableKind, repairLiveTable } from '../objects/live-table.js';
+import { followSource, repair } from '../objects/live-operations.js';
 import { findView } from '../objects/lookup.js';
 import { isFromCodegen } from '../objects/owners.js';
 import { keepRecord, nameOfView, type StoredView } from '../objects/records.js';
@@ -32,7 +32,7 @@ export function targetOf(db: Database, view: StoredView): Target {
 
 /** `check` may refuse the job. It returns whether the view is new, which spares a search for all that its owner has. */
 export function jobFor(view: StoredView, check: (tx: Database) => Promise<boolean>): Job {
-  const { plan, owner } = view;
+  const { owner } = view;
   const wanted = objectsOf([view], owner);
   const isOwnOwner = !isFromCodegen(owner);
   let among: typeof wanted | undefined;
@@ -42,8 +42,7 @@ export function jobFor(view: StoredView, check: (tx: Database) => Promise<boolea
       among = (await check(tx)) || !isOwnOwner ? wanted : undefined;
       await installSchema(tx);
       // A migration that changes a column finds run-time views through these.
-      if (isOwnOwner && (await mayCreate(tx)))
-        await install(tx, [setAside, bringBack, ...(isLive(plan) ? [dropLive] : [])]);
+      if (isOwnOwner && (await mayCreate(tx))) await install(tx, [setAside, bringBack]);
       return inspect(tx, { owner, among });
     },
     findResult: (tx) => inspect(tx, { owner, among, isQuick: true }),
@@ -77,17 +76,26 @@ export async function restoreStored(db: Database, view: StoredView): Promise<boo
   return true;
 }
 
+/** Has a live view follow its table's row-level security and persistence, if it does not yet. */
+export async function reshapeLive(db: Database, view: StoredView): Promise<string[]> {
+  const tables = await findLiveTables(db, view.plan, view.owner);
+  const fault = tables[0] && (await findShapeFault(db, tables[0]));
+  if (!fault) return [];
+  await execute(targetOf(db, view), [followSource(view.plan, tables)]);
+  return [`fitted the live tables to their table (${fault})`];
+}
+
 async function repairLive(db: Database, view: StoredView, after?: string): Promise<string[]> {
   const { plan, owner } = view;
-  const fault = await findLiveFault(db, plan, owner);
-  if (fault === undefined || fault === after) return [];
-  if (fault === missingLiveTable) {
+  const tables = await findLiveTables(db, plan, owner);
+  if (!tables[0]) {
     throw new JsonAlchemyError(
-      `Could not refresh "${plan.name}": ${fault}. Run \`jsonalchemy status\` for the fix.`,
+      `Could not refresh "${plan.name}": its live table is missing. Run \`jsonalchemy status\` for the fix.`,
     );
   }
-  const repair = liveTableKind.objectsOf(view, owner).map((it) => repairLiveTable(it, fault));
-  await execute(targetOf(db, view), repair);
+  const fault = await findLiveFault(db, tables[0]);
+  if (fault === undefined || fault === after) return [];
+  await execute(targetOf(db, view), [repair(plan, tables, fault)]);
   // That fault hides any other.
   if (fault === hasOtherOwner) await repairLive(db, view, fault);
   return [`repaired the live tables (${fault})`];
@@ -112,5 +120,6 @@ export async function refreshStored(db: Database, view: StoredView): Promise<str
   return [
     ...((await restoreStored(db, view)) ? [restored] : []),
     ...(await (isLive(view.plan) ? repairLive : refreshCopies)(db, view)),
+    ...(await reshapeLive(db, view)),
   ];
 }

@@ -1,6 +1,7 @@
 import { isLegacyTable } from '../legacy/tables.js';
+import { dropOrder } from '../live/routines/drop.js';
 import { kinds } from '../objects/kinds.js';
-import { doBlock, ownSchema } from '../postgres/quote.js';
+import { doBlock, isInOwnSchemas, ownSchema, privateSchema } from '../postgres/quote.js';
 import { scratchPrefix } from '../sql/indexes.js';
 import { dependantsOf, kindOf, markOf, refuseDependants } from '../sql/marks.js';
 import { uninstallHeading } from './manifest.js';
@@ -23,7 +24,7 @@ ${uninstallHeading}
   FOR item IN SELECT c.oid::regclass AS made, ${kindOf('c')} AS kind FROM pg_class c
     WHERE ${markOf('c')} IS NOT NULL
       OR (relname ~ '^${scratchPrefix}[0-9a-f]{12}_[0-9a-f]{12}$' AND NOT relispartition) OR (relnamespace = own AND ${isLegacyTable})
-    ORDER BY relkind NOT IN ('i', 'I'), relnamespace = own, relkind = 'r', relname !~ '_seen$'
+    ORDER BY relkind NOT IN ('i', 'I'), ${isInOwnSchemas} IS TRUE, ${dropOrder}
   LOOP
     dependants := CASE WHEN item.kind <> 'index' THEN (${dependantsOf('item.made')}) END;
     IF dependants IS NOT NULL THEN
@@ -32,7 +33,8 @@ ${uninstallHeading}
     EXECUTE format('DROP %s %s', item.kind, item.made);
   END LOOP;
   SELECT 'DROP ROUTINE ' || string_agg(oid::regprocedure::text, ', ') INTO command FROM pg_proc
-  WHERE pronamespace = own AND proname ~ '_v[0-9]+$|^(fire|route|live|record|turn)_[0-9a-f]{10}';
+  WHERE pronamespace = own AND proname ~ '_v[0-9]+$|^(fire|trigger|route|live|record|turn)_[0-9a-f]{10}';
   IF command IS NOT NULL THEN EXECUTE command; END IF;
+  IF to_regnamespace('${privateSchema}') IS NOT NULL THEN DROP SCHEMA ${privateSchema}; END IF;
   DROP SCHEMA IF EXISTS ${ownSchema};
 END`);

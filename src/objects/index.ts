@@ -4,6 +4,9 @@ import { randomUUID } from 'node:crypto';
 import { type Lock, lockTable } from '../database/locks.js';
 import { type Operation, operationsOf } from '../database/operation.js';
 import { reading, run } from '../database/session.js';
+import type { Settings } from '../database/settings.js';
+import { comfortableIndexCount } from '../plan/checks.js';
+import type { ViewPlan } from '../plan/model.js';
 import { displayName, type QualifiedName, qualified } from '../postgres/quote.js';
 import { refuseDuplicates } from '../sql/duplicates.js';
 import {
@@ -17,6 +20,7 @@ import {
   buildIfRepeating,
   companionMark,
   companionOf,
+  isSmallerThan,
   type Sampling,
   samplingOf,
 } from '../sql/repeats.js';
@@ -51,6 +55,8 @@ export interface IndexObject extends DbObject {
   readonly index: TableIndex;
   /** Set for an index on the user's table. */
   readonly statistics?: readonly Statistics[];
+  /** What its build needs, if it is on the user's table. */
+  readonly settings?: Settings;
   /** Set for one that repeated values would slow. */
   readonly sampling?: Sampling;
   /** A statement that fails if the rows would not fit it. */
@@ -142,12 +148,28 @@ function retire(object: IndexObject, former: Present): Operation[] {
   });
 }
 
+/**
+ * To plan its workers, each build reads all of the table's statistics objects, which is quadratic in a
+ * wide view. A small table would get no workers in any case.
+ */
+function buildSettings(plan: ViewPlan, indexCount: number): Settings | undefined {
+  if (indexCount <= comfortableIndexCount) return filterSettings(plan);
+  const isSmall = isSmallerThan(
+    plan.table,
+    "pg_size_bytes(current_setting('min_parallel_table_scan_size'))",
+  );
+  const sql = `CASE WHEN ${isSmall} THEN '0' ELSE current_setting('max_parallel_maintenance_workers') END`;
+  return { ...filterSettings(plan), max_parallel_maintenance_workers: { sql } };
+}
+
 export const indexKind: ObjectKind<IndexObject> = {
   name: 'index',
   label: 'index',
 
-  objectsOf: ({ plan }, owner) =>
-    tableIndexes(plan, owner).map((made) => {
+  objectsOf({ plan }, owner) {
+    const indexes = tableIndexes(plan, owner);
+    const settings = buildSettings(plan, indexes.length);
+    return indexes.map((made) => {
       const { columns, index, hash } = made;
       const basis = basisOf(plan, owner, [{ arrays: [], columns }]);
       const statistics = columns.flatMap((it) => (it.path ? statisticsOf(plan, it) : []));
@@ -159,11 +181,13 @@ export const indexKind: ObjectKind<IndexObject> = {
         hash: `${hash}-2`,
         index,
         statistics,
+        settings,
         precondition: index.isUnique ? refuseDuplicates(plan.name, made) : undefined,
         routines: [...basis.routines, ...statistics.flatMap((it) => it.routines)],
       };
       return withSampling(object, samplingOf(plan, made));
-    }),
+    });
+  },
 
   async find(db, scope) {
     const own = 'FROM pg_index WHERE indexrelid = c.oid';
@@ -184,7 +208,7 @@ export const indexKind: ObjectKind<IndexObject> = {
   },
 
   create(object, { former, isOnNewTable }) {
-    const { index, plan, parent } = object;
+    const { index, parent, settings } = object;
     const mark = { ...toCreate(object), sql: markIndex(object) };
     const statistics = createStatistics(object, former);
     if (hasSameDefinition(object, former))
@@ -195,10 +219,10 @@ export const indexKind: ObjectKind<IndexObject> = {
       ...statistics,
       ...(former?.hash === damaged ? retire(object, former) : []),
       ...operationsOf(
-        { ...toCreate(object), phase: 'build', locks, settings: filterSettings(plan) },
+        { ...toCreate(object), phase: 'build', locks, settings },
         ...(isOnNewTable ? [createIndex(index)] : buildStatements(object)),
       ),
-      { ...mark, phase: 'build' },
+      { ...mark, phase: 'build', settings },
     ];
   },
 
@@ -208,10 +232,10 @@ export const indexKind: ObjectKind<IndexObject> = {
     return [...operationsOf(drop, ...dropStatements(withCompanion(index))), dropUnusedStatistics];
   },
 
-  async prebuild(db, object, former) {
+  async *prebuild(db, object, former) {
     const swap = { ...toCreate(object), phase: 'swap' } as const;
     const taken = [...(former ? [object] : []), ...(object.companions ?? [])];
-    return [
+    yield [
       ...checkRows(object),
       ...createStatistics(object, former).map((it) => ({ ...it, phase: swap.phase })),
       ...operationsOf({ ...swap, locks: former && lockTableOf(former) }, ...dropStatements(taken)),

@@ -1,6 +1,6 @@
 import { type Database, holds } from '../database/session.js';
 import { keyOfName, type QualifiedName, regclassLiteral } from '../postgres/quote.js';
-import { kinds, objectsOf } from './kinds.js';
+import { byAnyName, kinds, objectsOf } from './kinds.js';
 import { type DbObject, damaged, type Found, type InstalledObject, type Scope } from './model.js';
 import { assertKnownFormat, readRecordOn } from './records.js';
 
@@ -13,7 +13,7 @@ function readRecords(found: readonly Found[]): Map<string, DbObject> {
       return [];
     }
   });
-  return new Map(objects.map((it) => [keyOfName(it), it]));
+  return byAnyName(objects);
 }
 
 /** Postgres ties an object to a table and not to its name, so it follows a table that is renamed away. */

@@ -1,88 +1,46 @@
-// The live tables of one view, with their indexes and triggers. The main one stands for them all.
+// The live tables of one view, as a kind of object.
 
-import { randomUUID } from 'node:crypto';
-import { type Lock, lockOutVacuum, lockTable, lockView } from '../database/locks.js';
-import { batchSettings, type Operation, operationsOf } from '../database/operation.js';
-import { type Database, holds, reading, run } from '../database/session.js';
+import { type Lock, lockOutVacuum } from '../database/locks.js';
+import type { Operation } from '../database/operation.js';
+import { type Database, reading, run } from '../database/session.js';
+import { hashOf } from '../hash.js';
+import { isLegacyTriggerFunction } from '../legacy/live.js';
 import { findFaultFunction } from '../live/faults.js';
-import {
-  isLive,
-  liveHash,
-  livePrefix,
-  liveRecipe,
-  liveTables,
-  mainLiveTable,
-} from '../live/recipe.js';
-import { unfinished } from '../live/routines/access.js';
-import { buildLive, dropLive, hasOtherOwner } from '../live/routines/build.js';
-import { backfill } from '../live/routines/sync.js';
-import type { RelationPlan } from '../plan/model.js';
+import { recipeFor, writeRecipe } from '../live/recipe.js';
+import { buildLive, compare, unfinished } from '../live/routines/build.js';
+import { isMissing, sourceOf } from '../live/routines/catalog.js';
+import { mayExtend } from '../live/routines/change.js';
+import { dropLive, dropRulesAndPolicies } from '../live/routines/drop.js';
+import { hasOtherOwner } from '../live/routines/fault.js';
+import { isLive, legacyTables, livePrefix, liveTables } from '../live/tables.js';
 import {
   displayName,
-  doBlock,
-  dollarQuoted,
-  identifier,
+  isInOwnSchemas,
   literal,
   ownSchema,
+  privateSchema,
   type QualifiedName,
-  qualified,
-  regclassLiteral,
 } from '../postgres/quote.js';
-import { callOf, nameOf } from '../postgres/routine.js';
-import { dependantsOf, markOf, noteOf, partOwner } from '../sql/marks.js';
-import { analyzeStatement } from '../sql/statistics.js';
-import type { DbObject, ObjectKind, Present } from './model.js';
-import { basisOf, findRelations, lockTableOf, markStatement, toCreate } from './relations.js';
+import { callOf } from '../postgres/routine.js';
+import { dependantsOf, markOf, partOwner } from '../sql/marks.js';
+import {
+  adjust,
+  build,
+  changeInPlace,
+  copyOf,
+  followPolicies,
+  inPlaceFrom,
+  type LiveObject,
+  label,
+} from './live-operations.js';
+import { prebuildLive } from './live-prebuild.js';
+import type { ObjectKind } from './model.js';
+import { basisOf, findRelations, lockTableOf } from './relations.js';
 import { copyGuards } from './views.js';
-
-const label = 'live table';
-
-/** Makes what is missing. `fill` says when to compare the rows with the table's, as `buildLive` takes it. */
-function build(object: DbObject, fill: string, locks: Lock[] = [], hash = object.hash): Operation {
-  const recipe = dollarQuoted(object.note as string, 'recipe');
-  return {
-    ...toCreate(object, label),
-    sql: callOf(buildLive, recipe, ...[object.owner, hash, fill].map(literal)),
-    phase: 'build',
-    locks: [lockTable(object.plan.table, 'SHARE ROW EXCLUSIVE'), ...locks],
-  };
-}
-
-/** The views behind a live table go by OID, so they are made again. The triggers then follow them. */
-function moveToTable(object: DbObject, former: Present): Operation[] {
-  const { plan, owner } = object;
-  const part = ({ name }: QualifiedName, suffix: string): string =>
-    qualified({ schema: ownSchema, name: `${name}_${suffix}` });
-  const keys = plan.table.primaryKey.map(({ name }, at) => `${identifier(name)} AS k${at + 1}`);
-  const fill = build(object, 'always', [...plan.relations.map(lockView), ...lockTableOf(former)]);
-  return operationsOf(
-    fill,
-    `DROP VIEW IF EXISTS ${liveTables(plan, owner).map((it) => part(it, 'source'))}`,
-    `CREATE OR REPLACE VIEW ${part(object, 'keys')} WITH (security_invoker = true) AS SELECT ${keys} FROM ${qualified(plan.table)}`,
-    fill.sql,
-  );
-}
-
-/** Restores missing parts and corrects the rows. Writers wait meanwhile; readers do not. */
-export function repairLiveTable(object: DbObject, fault: string): Operation {
-  const { plan } = object;
-  // A new owner needs new triggers, and dropping the old ones stops readers. So that step reads no rows.
-  const [fill, locks] =
-    fault === hasOtherOwner
-      ? ['none', [...plan.relations.map(lockView), lockTable(plan.table, 'ACCESS EXCLUSIVE')]]
-      : ['always', []];
-  // Its own recipe and hash stay, since a migration may count on them.
-  const sql = doBlock(`DECLARE it record; BEGIN
-    SELECT ${noteOf('c.oid')} AS recipe, ${markOf('c')} AS mark INTO it FROM pg_class c WHERE oid = ${regclassLiteral(object)}::regclass;
-    ${callOf(buildLive, 'it.recipe', 'it.mark[2]', 'it.mark[3]', literal(fill))};
-  END`);
-  const doing = `repair the live tables of the view "${plan.name}"`;
-  return { ...build(object, fill, locks), sql, doing, routines: [buildLive] };
-}
 
 function dropByName(table: QualifiedName, locks?: Lock[]): Operation {
   return {
-    sql: callOf(dropLive, `to_regclass(${regclassLiteral(table)})`),
+    sql: callOf(dropLive, literal(table.name)),
     doing: `drop the ${label} ${displayName(table)}`,
     phase: 'drop',
     locks,
@@ -95,7 +53,7 @@ async function dropWhere(db: Database, condition: string): Promise<Operation[]> 
   const tables = await run<QualifiedName>(
     db,
     `SELECT '${ownSchema}' AS schema, relname AS name FROM pg_class c, ${markOf('c')} mark
-    WHERE relkind = 'r' AND relnamespace = to_regnamespace('${ownSchema}') AND mark[2] <> '${partOwner}' AND ${condition}`,
+    WHERE relkind = 'r' AND ${isInOwnSchemas} AND mark[2] <> '${partOwner}' AND ${condition}`,
     reading,
   );
   return tables.map((it) => dropByName(it, [lockOutVacuum(it)]));
@@ -105,85 +63,67 @@ async function dropWhere(db: Database, condition: string): Promise<Operation[]> 
 export function dropAbandoned(db: Database): Promise<Operation[]> {
   return dropWhere(
     db,
-    `to_regclass(c.oid::regclass || '_source') IS NULL AND pg_has_role(relowner, 'USAGE')
-    AND (${dependantsOf('c.oid')}) IS NULL`,
+    `${isMissing('relname', 'source')} AND pg_has_role(relowner, 'USAGE') AND (${dependantsOf('c.oid')}) IS NULL`,
   );
 }
 
-/** Starts the triggers on empty tables, and then copies the rows in short transactions. */
-function fillBesideWriters(object: DbObject): Operation[] {
-  const { plan, owner } = object;
-  const doing = `fill the live tables of the view "${plan.name}"`;
-  const column = `COLUMN ${qualified(object)}.${identifier(String(plan.relations[0]?.columns[0]?.name))}`;
-  // Another change may drop the table and begin it again. The token tells this one from that.
-  const token = literal(randomUUID());
-  const same = `(SELECT it FROM to_regclass(${regclassLiteral(object)}) it WHERE col_description(it, 1) = ${token})`;
-  const { after, size } = batchSettings;
-  const batch = `SELECT ${nameOf(backfill)}(${same}, nullif(current_setting('${after}'), '')::jsonb, current_setting('${size}')::integer)::text AS last`;
-  const start = { ...build(object, 'none', [], unfinished), doing };
-  return [
-    ...operationsOf(start, start.sql, `COMMENT ON ${column} IS ${token}`),
-    { sql: batch, doing, phase: 'build', runs: 'in batches' },
-    ...operationsOf(
-      { doing, phase: 'build', runs: 'alone' },
-      ...liveTables(plan, owner).map((it) => analyzeStatement(it)),
-    ),
-    ...operationsOf(
-      { doing, phase: 'swap' },
-      doBlock(
-        `BEGIN IF ${same} IS NULL THEN RAISE 'another change dropped the live table'; END IF; END`,
-      ),
-      `COMMENT ON ${column} IS NULL`,
-      markStatement(object),
-    ),
-  ];
-}
-
-export const liveTableKind: ObjectKind = {
+export const liveTableKind: ObjectKind<LiveObject> = {
   name: 'table',
   label,
 
   objectsOf({ plan }, owner) {
     if (!isLive(plan)) return [];
     const basis = basisOf(plan, owner, plan.relations);
-    const object: DbObject = {
+    const tables = liveTables(plan, owner);
+    const recipe = recipeFor(plan, tables);
+    const object: LiveObject = {
       ...basis,
-      ...mainLiveTable(plan, owner),
       kind: 'table',
-      hash: `${liveHash(plan)}-2`,
-      note: liveRecipe(plan, owner),
-      routines: [...basis.routines, buildLive],
-      guards: [...basis.guards, ...copyGuards(plan, plan.relations[0] as RelationPlan)],
+      schema: ownSchema,
+      name: tables[0].name,
+      legacyName: legacyTables(plan, owner)[0].name,
+      hash: hashOf(recipe, 12),
+      note: writeRecipe(recipe),
+      routines: [...basis.routines, buildLive, mayExtend],
+      guards: [...basis.guards, ...copyGuards(plan, tables[0].relation)],
+      tables,
+      recipe,
     };
     return [object];
   },
 
-  async find(db, scope) {
+  async find(db, { owner, among }) {
     const faultOf = await findFaultFunction(db);
-    return findRelations(db, scope, {
-      relkinds: 'r',
-      isSound: faultOf
-        ? `coalesce(${faultOf}(c.oid), '${hasOtherOwner}') = '${hasOtherOwner}'`
-        : 'false',
-      tables: `SELECT refobjid FROM pg_rewrite r JOIN pg_depend ON (classid, objid) = (r.tableoid, r.oid)
-        WHERE ev_class = to_regclass(c.oid::regclass || '_source') AND refobjsubid > 0`,
-    });
+    const moved = among?.flatMap(({ schema, name }) =>
+      schema === ownSchema ? { schema: privateSchema, name } : [],
+    );
+    const found = await findRelations(
+      db,
+      { owner, among: among && [...among, ...(moved ?? [])] },
+      {
+        relkinds: 'r',
+        isSound: faultOf
+          ? `coalesce(${faultOf}(c.oid), '${hasOtherOwner}') = '${hasOtherOwner}'`
+          : 'false',
+        tables: `SELECT ${sourceOf('c.relname')}::oid`,
+      },
+    );
+    return found.map((it) => (it.schema === privateSchema ? { ...it, schema: ownSchema } : it));
   },
 
-  create: (object, { former }) =>
-    former?.isOnFormerTable ? moveToTable(object, former) : [build(object, 'if needed')],
+  mayTakeOver: (object, former) => inPlaceFrom(former, object) !== undefined,
+
+  create(object, { former }) {
+    if (!former) return [build(object, compare.ifNeeded), ...followPolicies(object)];
+    return former.name === object.name ? adjust(object, former) : changeInPlace(object, former);
+  },
 
   drop(object) {
-    const { recorded } = object;
-    const tables = recorded ? liveTables(recorded.plan, recorded.owner) : [object];
+    const tables = copyOf(object)?.tables ?? [object];
     return [dropByName(object, [...tables.map(lockOutVacuum), ...lockTableOf(object)])];
   },
 
-  // One that is there has readers, so it is repaired in the transaction that follows.
-  prebuild: async (db, object) =>
-    (await holds(db, `to_regclass(${regclassLiteral(object)}) IS NULL`))
-      ? fillBesideWriters(object)
-      : [],
+  prebuild: prebuildLive,
 
   sweep(db, owner) {
     const prefix = livePrefix(owner);
@@ -194,5 +134,6 @@ export const liveTableKind: ObjectKind = {
   },
 
   uninstall: `SELECT format('DROP TRIGGER %I ON %s', tgname, tgrelid::regclass) FROM pg_trigger JOIN pg_proc p ON p.oid = tgfoid
-    WHERE pronamespace = own AND proname ~ '^fire_[0-9a-f]{12}$' AND tgparentid = 0`,
+    WHERE pronamespace = own AND (proname ~ '^trigger_[0-9a-f]{12}$' OR ${isLegacyTriggerFunction}) AND tgparentid = 0
+    UNION ALL ${dropRulesAndPolicies(isInOwnSchemas)}`,
 };

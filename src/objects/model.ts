@@ -37,6 +37,8 @@ export interface DbObject extends ObjectIdentity {
   readonly guards: readonly Call[];
   /** What follows the mark in its comment. */
   readonly note?: string;
+  /** What an earlier release named it. */
+  readonly legacyName?: string;
   /** Another of ours that it is part of, and is built again with. */
   readonly parent?: QualifiedName;
   /** Others that its build may or may not make. */
@@ -98,10 +100,15 @@ export interface ObjectKind<TObject extends DbObject = DbObject> {
   find(db: Database, scope: Scope): Promise<Found[]>;
   /** A slower look, for those that were edited by hand. */
   findEdited?(db: Database, present: readonly Present[]): Promise<Present[]>;
+  /** Whether it can be made out of one of another name, that the same view had. */
+  mayTakeOver?(object: TObject, former: Present): boolean;
   create(object: TObject, context: CreateContext): Operation[];
   drop(object: Present): Operation[];
-  /** Builds it without blocking writes. Its `swap` operations run once all else is built too. */
-  prebuild?(db: Database, object: TObject, former?: Present): Promise<Operation[]>;
+  /**
+   * Builds it without blocking writes. Each list is run before the next is asked for, but for its `swap`
+   * operations, which run once all else is built too.
+   */
+  prebuild?(db: Database, object: TObject, former?: Present): AsyncIterable<Operation[]>;
   /** Drops what an owner's interrupted builds left. */
   sweep?(db: Database, owner: string, isConcurrent: boolean): Promise<Operation[]>;
   /** A query for the commands that remove whatever it makes that is neither a relation nor a routine. */

@@ -2,13 +2,10 @@
 
 import { lockView } from '../database/locks.js';
 import { type Operation, operationsOf } from '../database/operation.js';
-import { isLive, liveQuery, liveTables } from '../live/recipe.js';
-import {
-  requireFilled,
-  requireOwnerReads,
-  requireSelect,
-  seesAll,
-} from '../live/routines/access.js';
+import { liveQuery, rowsViewOf } from '../live/query.js';
+import { appliesPolicies } from '../live/recipe.js';
+import { requireOwnerReads } from '../live/routines/ownership.js';
+import { isLive, liveTables } from '../live/tables.js';
 import type { ColumnPlan, RelationPlan, ViewPlan } from '../plan/model.js';
 import { doBlock, type QualifiedName, qualified, regclassLiteral } from '../postgres/quote.js';
 import { selectStatement } from '../sql/select.js';
@@ -40,22 +37,25 @@ import {
   withComment,
 } from './views.js';
 
+const asReader = ' WITH (security_invoker = true)';
+
 function viewOnTable(plan: ViewPlan, relation: RelationPlan, owner: string): ViewObject {
   const query = (columns = relation.columns): string => {
     const rows = selectStatement(plan, { ...relation, columns });
     // A write through a simple view would run with its owner's rights, past the table's policies.
     return plan.securityInvoker ? rows : `SELECT * FROM (\n${rows}\n) read_only`;
   };
-  const options = plan.securityInvoker ? ' WITH (security_invoker = true)' : '';
+  const options = plan.securityInvoker ? asReader : '';
   return defineView(plan, relation, owner, { kind: 'view', options, query });
 }
 
 function viewsOnLiveTables(plan: ViewPlan, owner: string): ViewObject[] {
-  return liveTables(plan, owner).map((live, at) => {
-    const relation = plan.relations[at] as RelationPlan;
+  return liveTables(plan, owner).map((live) => {
+    const { relation } = live;
     const query = (columns = relation.columns): string => liveQuery(plan, live, columns);
-    const view = defineView(plan, relation, owner, { kind: 'view', options: '', query });
-    return { ...view, live, routines: [requireSelect, requireFilled, seesAll, requireOwnerReads] };
+    const options = appliesPolicies(plan) ? asReader : '';
+    const view = defineView(plan, relation, owner, { kind: 'view', options, query });
+    return { ...view, live, routines: options ? [] : [requireOwnerReads] };
   });
 }
 
@@ -140,7 +140,10 @@ export const viewKind: ObjectKind<ViewObject> = {
     const swap = { ...toCreate(view), phase: 'swap' } as const;
     const mark = operationsOf(swap, markStatement(view));
     if (hasSameDefinition(view, context.former) && !context.isSetAside) return mark;
-    const checks = view.live ? [callOn(requireOwnerReads, view, view.live).sql] : [];
+    const checks =
+      view.live && !view.options
+        ? [callOn(requireOwnerReads, view, rowsViewOf(view.live)).sql]
+        : [];
     return [...define(view, context), ...mark, ...operationsOf(swap, ...checks)];
   },
 

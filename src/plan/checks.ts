@@ -8,7 +8,7 @@ import { typeOfSource } from './columns.js';
 import type { ColumnPlan, CompositeIndex, RelationPlan, ViewPlan } from './model.js';
 
 const narrowIt = 'Narrow it with `pick`, `omit` or `maxDepth`';
-const comfortableIndexCount = 32;
+export const comfortableIndexCount = 32;
 
 /** The columns that get an index on the table itself. */
 export function tableIndexedColumns({ relations: [main] }: ViewPlan): ColumnPlan[] {

@@ -1,6 +1,14 @@
 /** The Postgres schema that holds our functions and tables. */
 export const ownSchema = 'jsonalchemy';
 
+/** Holds the live tables that readers are granted under a policy. Only its owner may use it. */
+export const privateSchema = 'jsonalchemy_private';
+
+export const ownSchemas: readonly string[] = [ownSchema, privateSchema];
+
+/** A condition on a row of pg_class. */
+export const isInOwnSchemas = `relnamespace IN (to_regnamespace('${ownSchema}'), to_regnamespace('${privateSchema}'))`;
+
 export interface QualifiedName {
   readonly schema: string;
   readonly name: string;

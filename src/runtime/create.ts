@@ -1,12 +1,12 @@
+import { propertiesOf } from '../columns/origin.js';
 import type { JsonViewDefinition, JsonViewOptions } from '../config.js';
 import { operationsOf } from '../database/operation.js';
-import { type Database, oidsOf, reading, run } from '../database/session.js';
+import type { Database } from '../database/session.js';
 import { changeAtomically, type Target } from '../database/transaction.js';
 import { dialectOf, isTransaction, tableOf } from '../drizzle-internals.js';
 import { JsonAlchemyError } from '../errors.js';
 import { upgradeTriggers } from '../legacy/triggers.js';
-import { assertNotOnCitus } from '../live/faults.js';
-import { isLive, liveTables } from '../live/recipe.js';
+import { assertNotOnCitus, findLiveTables } from '../live/faults.js';
 import { apply, discard, type Job } from '../migrate/apply.js';
 import { changesBetween } from '../migrate/diff.js';
 import { execute, withLease } from '../migrate/executor.js';
@@ -28,6 +28,8 @@ import { assertKeysKeepMeaning, meaningOf } from '../plan/key-changes.js';
 import { faultsIn, flag, must } from '../plan/options.js';
 import { type PlannedView, planView } from '../plan/plan.js';
 import { recordOf, type ViewRecord } from '../plan/record.js';
+import { keepShortcuts } from '../plan/shortcuts.js';
+import { qualified } from '../postgres/quote.js';
 import { isStandardSchema } from '../schema/standard.js';
 import { handleOf, type JsonViewHandle } from './handles.js';
 
@@ -70,6 +72,15 @@ async function followSearchPath(db: Database, record: ViewRecord): Promise<ViewR
   return schema === 'public'
     ? moveToSchema(record, (await findOnPath(db, name)) ?? schema)
     : record;
+}
+
+async function keepStoredShortcuts(db: Database, record: ViewRecord): Promise<ViewRecord> {
+  const { plan } = record;
+  const namesakes = await findAllViews(db, plan.name);
+  const stored = namesakes.find((it) => it.plan.table.schema === plan.table.schema);
+  const [main] = stored?.plan.relations ?? [];
+  const earlier = main ? Object.values(propertiesOf(main)) : [];
+  return { ...record, plan: keepShortcuts(plan, earlier) };
 }
 
 async function findOwner(
@@ -117,10 +128,9 @@ async function claimName(
 
 /** Those of live tables are rebuilt in place. */
 async function reindexLive({ db }: Target, { plan, owner }: StoredView): Promise<void> {
-  const query = `SELECT oid::regclass::text AS name FROM pg_class WHERE oid IN (${oidsOf(liveTables(plan, owner))})`;
   const modifier = isTransaction(db) ? '' : 'CONCURRENTLY';
-  const tables = await run<{ name: string }>(db, query, reading);
-  const statements = tables.map(({ name }) => `REINDEX TABLE ${modifier} ${name}`);
+  const tables = await findLiveTables(db, plan, owner);
+  const statements = tables.map((it) => `REINDEX TABLE ${modifier} ${qualified(it)}`);
   const alone = { doing: 'rebuild the indexes', phase: 'build', runs: 'alone' } as const;
   await execute({ db }, operationsOf(alone, ...statements));
 }
@@ -151,7 +161,7 @@ async function create(
 
   await assertNotOnCitus(db, [plan]);
   if (options.replace) await execute({ db, lockTimeout }, await upgradeTriggers(db));
-  if (dropExistingIndexes && isLive(plan)) await reindexLive(target, view);
+  if (dropExistingIndexes) await reindexLive(target, view);
   if (!concurrently) return void (await apply(target, jobAfter()));
   await withLease(target, async (leased) => {
     const present = await changeAtomically(leased, ({ tx }) => jobAfter().findPresent(tx));
@@ -184,7 +194,9 @@ export async function createJsonView<TOptions extends JsonViewOptions>(
     faults.push('`concurrently` cannot run inside a transaction. Pass the database itself.');
   }
   if (faults.length > 0) throw new JsonAlchemyError(`createJsonView: ${faults.join('\n  ')}`);
-  const record = await followSearchPath(db, recordOf(await loadAndPlan(db, definition)));
+  const planned = await followSearchPath(db, recordOf(await loadAndPlan(db, definition)));
+  const keepsIndexes = options.replace && !options.dropExistingIndexes;
+  const record = keepsIndexes ? await keepStoredShortcuts(db, planned) : planned;
   await create(db, record, definition, options);
   return handleOf(record.plan, tableOf(definition.options.column));
 }

@@ -4,7 +4,7 @@
 import { createHash } from 'node:crypto';
 
 export const markPrefix = 'drizzle-jsonalchemy format=';
-export const currentFormat = 2;
+export const currentFormat = 3;
 
 /** Owns the tables, views and indexes that come and go with a main live table. */
 export const partOwner = 'part';

@@ -71,12 +71,8 @@ export function indexExpression(plan: ViewPlan, { source, sqlType }: ColumnPlan)
   return `(${readFrom(source as ValueSource, documentOf(plan, ''), sqlType)})`;
 }
 
-/** FROM and WHERE. `rows` stands in for the table, and must go by its name. */
-export function fromClause(
-  plan: Scope,
-  { arrays }: Pick<RelationPlan, 'arrays'>,
-  rows = qualified(plan.table),
-): string {
+/** What follows the table in FROM. */
+export function joinsOf(plan: Scope, { arrays }: Pick<RelationPlan, 'arrays'>): string[] {
   const document = documentOf(plan, `${identifier(plan.table.name)}.`);
   // A function, since a lateral subquery would keep the fill from running in parallel.
   const unpacking = `CROSS JOIN jsonb_extract_path(${document}, VARIADIC '{}') ${elementAlias(plan, 0)}(value)`;
@@ -85,8 +81,17 @@ export function fromClause(
     const alias = elementAlias(plan, level + 1);
     return `CROSS JOIN jsonb_array_elements(${array})\n  WITH ORDINALITY AS ${alias}(value, n)`;
   });
+  return [...(plan.isUnpacked ? [unpacking] : []), ...joins];
+}
+
+/** FROM and WHERE. `rows` stands in for the table, and must go by its name. */
+export function fromClause(
+  plan: Scope,
+  relation: Pick<RelationPlan, 'arrays'>,
+  rows = qualified(plan.table),
+): string {
   const where = plan.filter ? [`WHERE ${plan.filter.sql}`] : [];
-  return [`FROM ${rows}`, ...(plan.isUnpacked ? [unpacking] : []), ...joins, ...where].join('\n');
+  return [`FROM ${rows}`, ...joinsOf(plan, relation), ...where].join('\n');
 }
 
 /** The query of a view. It reads the table, never another view. */
@@ -98,13 +103,16 @@ export function selectStatement(plan: Scope, relation: RelationPlan, rows?: stri
 }
 
 /**
- * The same rows, for filling a copy. Each `->` would unpack a large document again, so this does it once
+ * The scope for filling a copy. Each `->` would unpack a large document again, so a copy does it once
  * a row. A view cannot, since it would then match no index.
  */
-export function copyStatement(plan: ViewPlan, relation: RelationPlan): string {
+export function copyScope(plan: ViewPlan, relation: RelationPlan): Scope {
   const reads = relation.columns.filter(
     ({ source }) => source.kind === 'value' && source.level === 0,
   );
-  const isUnpacked = reads.length + Math.min(relation.arrays.length, 1) > 1;
-  return selectStatement({ ...plan, isUnpacked }, relation);
+  return { ...plan, isUnpacked: reads.length + Math.min(relation.arrays.length, 1) > 1 };
+}
+
+export function copyStatement(plan: ViewPlan, relation: RelationPlan): string {
+  return selectStatement(copyScope(plan, relation), relation);
 }

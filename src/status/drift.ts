@@ -1,6 +1,6 @@
 import type { Database } from '../database/session.js';
-import { findLiveFault, missingLiveTable } from '../live/faults.js';
-import { isLive } from '../live/recipe.js';
+import { findLiveFault, findLiveTables, findShapeFault } from '../live/faults.js';
+import { shapeFaults } from '../live/routines/shapes.js';
 import { type Changes, changesBetween } from '../migrate/diff.js';
 import { describeObject, objectsOf } from '../objects/kinds.js';
 import {
@@ -114,18 +114,20 @@ export async function findLiveDrift(
   onStart: (view: string) => void,
 ): Promise<StatusFinding[]> {
   const findings: StatusFinding[] = [];
-  for (const { plan, owner } of views.filter((view) => isLive(view.plan) && !view.isDropped)) {
-    onStart(plan.name);
-    const fault = await findLiveFault(db, plan, owner);
+  for (const { plan, owner } of views.filter((view) => !view.isDropped)) {
     // A missing table is reported as drift, since no refresh brings it back.
-    if (fault === undefined || fault === missingLiveTable) continue;
-    findings.push({
-      level: 'problem',
-      kind: 'live-drift',
-      name: plan.name,
-      message: `The live view "${plan.name}" is out of step: ${fault}.`,
-      fix: runRefresh,
-    });
+    const [main] = await findLiveTables(db, plan, owner);
+    if (!main) continue;
+    const { name } = plan;
+    onStart(name);
+    const fault = (await findLiveFault(db, main)) ?? (await findShapeFault(db, main));
+    if (fault === shapeFaults.rowSecurity) {
+      const message = `The live view "${name}" gives the right rows, but can be slow: ${fault}.`;
+      findings.push({ level: 'advice', kind: 'row-security', name, message, fix: runRefresh });
+    } else if (fault) {
+      const message = `The live view "${name}" is out of step: ${fault}.`;
+      findings.push({ level: 'problem', kind: 'live-drift', name, message, fix: runRefresh });
+    }
   }
   return findings;
 }

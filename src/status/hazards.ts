@@ -3,14 +3,16 @@
 import { type Database, holds, oidsOf, reading, run } from '../database/session.js';
 import { lacksUsage } from '../database/setup.js';
 import { hasLegacyStatistics } from '../legacy/tables.js';
-import { isLive } from '../live/recipe.js';
+import { isLive } from '../live/tables.js';
 import { mayCompareViews } from '../objects/edited-views.js';
 import type { StoredView } from '../objects/records.js';
 import { readsByTableIndexes } from '../plan/checks.js';
 import {
   displayName,
   keyOfName,
+  literal,
   ownSchema,
+  ownSchemas,
   type QualifiedName,
   regclassLiteral,
 } from '../postgres/quote.js';
@@ -96,7 +98,7 @@ async function findPublications(
 ): Promise<StatusFinding[]> {
   if (!views.some(({ plan }) => isLive(plan))) return [];
   const query = `SELECT DISTINCT pubname AS name FROM pg_publication WHERE puballtables
-    OR oid IN (SELECT pnpubid FROM pg_publication_namespace WHERE pnnspid = to_regnamespace('${ownSchema}'))`;
+    OR oid IN (SELECT pnpubid FROM pg_publication_namespace WHERE pnnspid::regnamespace::text IN (${ownSchemas.map(literal)}))`;
   return (await run<{ name: string }>(db, query, reading)).map(({ name }) => ({
     level: 'advice',
     kind: 'publication',

@@ -1,5 +1,5 @@
 import { type Database, oidsOf, reading, run } from '../database/session.js';
-import { columnIndexesOf, findSlowIndexes } from '../migrate/reindex.js';
+import { findColumnIndexes, findSlowIndexes } from '../migrate/reindex.js';
 import type { StoredView } from '../objects/records.js';
 import {
   displayName,
@@ -121,14 +121,11 @@ export async function findIndexFaults(
   db: Database,
   views: readonly StoredView[],
 ): Promise<StatusFinding[]> {
-  const ours = new Map(
-    views.flatMap((view) =>
-      columnIndexesOf(view).map((it): [string, ViewIndex] => [
-        keyOfName({ schema: it.index.table.schema, name: it.index.name }),
-        { ...it, view },
-      ]),
-    ),
-  );
+  const ours = new Map<string, ViewIndex>();
+  for (const view of views) {
+    for (const it of await findColumnIndexes(db, view))
+      ours.set(keyOfName({ ...it.index.table, name: it.index.name }), { ...it, view });
+  }
   const tables = [
     ...views.map(({ plan }) => plan.table),
     ...[...ours.values()].map(({ index }) => index.table),
@@ -142,7 +139,7 @@ export async function findIndexFaults(
   const scansOf = new Map(rows.map((it) => [keyOfName(it), it.scans]));
   for (const row of rows.filter(({ isValid, scans }) => isValid && scans === '0')) {
     const found = ours.get(keyOfName(row));
-    const isChosen = found?.columns.some(({ path, name }) => path && name !== 'parent_id');
+    const isChosen = found?.columns.some(({ name }) => name !== 'parent_id');
     const hasUsedCompanion = (scansOf.get(keyOfName(companionOf(row))) ?? '0') !== '0';
     if (found && isChosen && !found.index.isUnique && !hasUsedCompanion)
       findings.push(unusedIndex(row, found));

@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { eq } from 'drizzle-orm';
 import { expect, onTestFinished, test } from 'vitest';
-import { createJsonView, dropJsonView, jsonView } from '../../src/index.js';
+import { createJsonView, dropJsonView, jsonView, refreshJsonView } from '../../src/index.js';
 import { succeed } from '../support/app.js';
 import { withPath } from '../support/database.js';
 import {
@@ -19,6 +19,7 @@ import {
   columns,
   createTwins,
   expectTwinsEqual,
+  findingsOf,
   liveParts,
   orderSchema,
   series,
@@ -83,6 +84,18 @@ test('with live views, a member of pg_read_all_data can dump', async () => {
   await expectWorking(it);
 });
 
+test('a live view under a policy is restored with it', async () => {
+  const it = await setUp();
+  await it.owner.query(
+    'ALTER TABLE forms ENABLE ROW LEVEL SECURITY; CREATE POLICY low ON forms USING (id <= 10)',
+  );
+  await refreshJsonView(it.owner.db, 'v');
+  psql(it.restored.url, runClient('pg_dump', [it.original.url]));
+  expect(await findingsOf(it.restored)).toEqual([]);
+  await it.appThere.query('DELETE FROM forms WHERE id = 2');
+  expect(await expectTwinsEqual(it.appThere, 'v')).toBe(4);
+});
+
 test('a parallel restore', async () => {
   const it = await setUp();
   const folder = mkdtempSync(join(tmpdir(), 'jsonalchemy-dump-'));
@@ -113,7 +126,7 @@ test.each([['--no-acl'], ['--no-acl --no-owner']])(
       'SELECT DISTINCT tgfoid::regproc::text FROM pg_trigger WHERE NOT tgisinternal',
     );
     await it.appThere.query(`CREATE TEMP TABLE other (id integer);
-    CREATE TRIGGER t AFTER TRUNCATE ON other EXECUTE FUNCTION ${fire}('TRUNCATE'); TRUNCATE other; DROP TABLE other`);
+    CREATE TRIGGER t AFTER TRUNCATE ON other EXECUTE FUNCTION ${fire}('truncate'); TRUNCATE other; DROP TABLE other`);
     await expectWorking(it);
   },
 );

@@ -4,9 +4,15 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { listMigrations } from '../../codegen/kit/history.js';
 import { formsTable, succeed, viewSource } from '../support/app.js';
-import { identitiesOf } from '../support/database.js';
 import { int, object, testApp } from '../support/fixtures.js';
-import { columns, createTwins, expectTwinsEqual, orderSchema, series } from '../support/live.js';
+import {
+  columns,
+  createTwins,
+  expectTwinsEqual,
+  liveFiles,
+  orderSchema,
+  series,
+} from '../support/live.js';
 import { estimate } from '../support/plans.js';
 import { psql } from '../support/programs.js';
 
@@ -23,33 +29,17 @@ const views = [
 const rowTypeFunctions = `SELECT proname FROM pg_proc WHERE (SELECT reltype FROM pg_class WHERE oid = 'forms'::regclass) = ANY (proargtypes)`;
 const leanStatistics = `SELECT pg_get_statisticsobjdef(oid) LIKE '%keep_only%' FROM pg_statistic_ext`;
 
-/** Changes if a live table or an index of one is built again, or any of its rows is written. */
-async function copiesOf(database) {
-  const identities = Object.entries(await identitiesOf(database, 'ri')).filter(([name]) =>
-    /^live_/.test(name),
-  );
-  const rows = [];
-  for (const table of await database.column(
-    "SELECT oid::regclass::text FROM pg_class WHERE relname ~ '^live_' AND relkind = 'r' ORDER BY 1",
-  ))
-    rows.push(
-      ...(await database.column(
-        `SELECT md5(string_agg(concat(xmin, ctid), '' ORDER BY ctid)) FROM ${table}`,
-      )),
-    );
-  expect(rows).toHaveLength(3);
-  return [Object.fromEntries(identities), rows];
-}
-
 async function fill(database) {
   await database.query(`INSERT INTO ${columns} ${series(1, 2000)}; ANALYZE forms`);
   expect(await database.column(rowTypeFunctions)).not.toEqual([]);
   expect(await database.column(leanStatistics)).toEqual([false, false]);
-  return copiesOf(database);
+  const copies = await liveFiles(database);
+  expect(copies.rows).toHaveLength(4000);
+  return copies;
 }
 
 async function expectLiveMended(database, copies) {
-  expect(await copiesOf(database)).toEqual(copies);
+  expect(await liveFiles(database)).toEqual(copies);
   expect(await database.column(rowTypeFunctions)).toEqual([]);
   await database.query(`ALTER TABLE forms ADD COLUMN later float8 DEFAULT random(); ALTER TABLE forms DROP COLUMN later;
     INSERT INTO ${columns} ${series(2001, 2010)}; DELETE FROM forms WHERE id = 2; UPDATE forms SET data = '{"n": 0}' WHERE id = 4`);

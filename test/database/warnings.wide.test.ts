@@ -60,6 +60,8 @@ test("views that read as their owner, where the table's policies apply to that o
   await database.query(`INSERT INTO ${columns} ${series(1, 10)}; ALTER TABLE forms ENABLE ROW LEVEL SECURITY;
     CREATE POLICY few ON forms USING (id < 5);
     ${['forms', 'copy', 'lent'].map((it) => `ALTER TABLE ${it} OWNER TO ${owner.name};`).join('')}`);
+  expect(await named()).toEqual(['live']);
+  await succeed(app.cli(['refresh', 'live']));
   expect(await named()).toEqual([]);
 
   await database.query('ALTER TABLE forms FORCE ROW LEVEL SECURITY');

@@ -50,7 +50,8 @@ test.each(eachLineAndWay('next'))(
     await ways[way](app);
     expect(await timesIn(database, ['timed', 'kept_timed'])).toEqual([true, true]);
     const after = await identitiesOf(database, 'imr');
-    const gone = Object.keys(before).filter((name) => before[name] !== after[name]);
+    // Live tables and their indexes are renamed.
+    const gone = Object.keys(before).filter((name) => !Object.values(after).includes(before[name]));
     expect(
       gone.filter(
         (it) =>
@@ -78,18 +79,21 @@ describe.each(lines)('on Drizzle %s', (line) => {
     const read = `return Promise.all(${JSON.stringify(names)}.map(async (name) => db.select().from((await lib.loadJsonView(db, name)).view)))`;
     const rows = names.map(() => [{ formsId: 2, n: 5, at: new Date(1557933565) }]);
     expect(await app.evaluate(read)).toEqual(rows);
-    const copies = async () =>
-      Object.entries(await identitiesOf(database, 'mr')).filter(([name]) =>
-        /^r_|^live_e16/.test(name),
-      );
-    const before = await copies();
+    const copies = async () => Object.values(await identitiesOf(database, 'mr')).sort();
+    const before = Object.entries(await identitiesOf(database, 'mr')).flatMap(([name, it]) =>
+      /^r_|^live_e16/.test(name) ? it : [],
+    );
+    expect(before).toHaveLength(2);
     // Format 1 stored a hash of how Postgres prints each view, which another version of it changes.
     await database.query(
       `UPDATE pg_description SET description = regexp_replace(description, ' state=\\w+', ' state=000000000000')`,
     );
     expect((await app.cli(['status']).done).output).not.toContain('changed or damaged');
     await app.deploy();
-    expect([await app.evaluate(read), await copies()]).toEqual([rows, before]);
+    expect([await app.evaluate(read), await copies()]).toEqual([
+      rows,
+      expect.arrayContaining(before),
+    ]);
     await succeed(app.cli(['refresh']));
     const { output } = await succeed(app.cli(['status']));
     expect(output.match(/value rules of an earlier release/g)).toHaveLength(3);

@@ -13,10 +13,11 @@ import {
   tables,
 } from '../format2/sources.js';
 import { succeed } from '../support/app.js';
-import { identitiesOf } from '../support/database.js';
-import { expectHealthy, generate, migrate, migrationFiles } from '../support/deploy.js';
+import { catalogOf, identitiesOf, withoutRoutines } from '../support/database.js';
+import { expectHealthy, expectReplayToMatch, migrate, migrationFiles } from '../support/deploy.js';
 import { int, testApp } from '../support/fixtures.js';
 import { lines, root } from '../support/lines.js';
+import { liveFiles } from '../support/live.js';
 
 const fixture = (...path) => join(root, 'test/format2', ...path);
 
@@ -34,14 +35,25 @@ const columnsOf = (database, view) =>
 
 /** Relations, statistics objects and the rows of live tables, as they are until they are rebuilt. */
 async function storedIn(database) {
-  const liveTables = await database.column(
-    "SELECT oid::regclass::text FROM pg_class WHERE relname ~ '^live_' AND relkind = 'r'",
-  );
+  const named = Object.entries(await identitiesOf(database)).filter(([it]) => !/^live_/.test(it));
   const statistics = await database.rows('SELECT stxname, oid FROM pg_statistic_ext');
-  const stored = { ...(await identitiesOf(database)), ...Object.fromEntries(statistics) };
-  for (const table of liveTables)
-    stored[`rows of ${table}`] = await database.column(`SELECT concat(xmin, ctid) FROM ${table}`);
-  return stored;
+  const { files, rows } = await liveFiles(database);
+  return Object.fromEntries([
+    ...named,
+    ...statistics,
+    ...[...files, ...rows].map((it) => [it, 'live']),
+  ]);
+}
+
+/** The triggers of its live views still follow a write, and a refresh still repairs what they miss. */
+async function expectLiveUntouched(app, database) {
+  const catalog = withoutRoutines(await catalogOf(database));
+  const setN = (n) => `UPDATE forms SET data = data || '{"n": ${n}}' WHERE id = 3`;
+  await database.query(setN(6));
+  await database.query(`SET LOCAL session_replication_role = replica; ${setN(5)}`);
+  expect(await database.column('SELECT "data.n" FROM kept')).toEqual(['6']);
+  expect((await succeed(app.cli(['refresh', 'kept']))).output).toContain('repaired');
+  expect(withoutRoutines(await catalogOf(database))).toEqual(catalog);
 }
 
 describe.each(lines)('on Drizzle %s', (line) => {
@@ -56,6 +68,7 @@ describe.each(lines)('on Drizzle %s', (line) => {
       SELECT n, $1::text::jsonb, now() FROM generate_series(1, 3) n`,
       [JSON.stringify(document)],
     );
+    await expectLiveUntouched(app, database);
     const before = await storedIn(database);
     const columns = await columnsOf(database, 'plain');
     expect(columns).toEqual(['forms_id', 'data.code', 'data.note', 'data.at', 'data.late']);
@@ -73,15 +86,16 @@ describe.each(lines)('on Drizzle %s', (line) => {
       [{ formsId: 3, itemsSku: 'a', itemsQty: 2 }],
     ]);
 
-    await generate(app);
-    expect(migrationFiles(app)).toHaveLength(4);
+    await migrate(app);
+    expect(migrationFiles(app)).toHaveLength(5);
     await expectHealthy(app);
+    await expectReplayToMatch(app, database);
     await app.push();
     expect(await storedIn(database)).toEqual(before);
     expect(await app.evaluate(read)).toEqual(rows);
 
     await migrate(app.setViews(lastViews({ later: int })));
-    expect(migrationFiles(app)).toHaveLength(5);
+    expect(migrationFiles(app)).toHaveLength(6);
     expect(await storedIn(database)).toEqual(before);
     expect(await columnsOf(database, 'plain')).toEqual([...columns, 'data.later']);
     await succeed(app.cli(['refresh']));
@@ -94,6 +108,8 @@ describe.each(lines)('on Drizzle %s', (line) => {
     await database.connect({ max: 1 }).query(readFileSync(fixture('runtime.sql'), 'utf8'));
     app.setTables(runtimeTables).setViews('').setKitConfig(runtimeKitConfig);
     const before = await storedIn(database);
+    const { output } = await app.cli(['status']).done;
+    expect(output.match(/format of an earlier release/g)).toHaveLength(2);
     await app.deploy();
     await expectHealthy(app);
     expect(await storedIn(database)).toEqual(before);

@@ -84,12 +84,12 @@ describe.each(eachLineAndWay('stable'))('on Drizzle %s, by %s', (line, way) => {
     ).toEqual([true, false]);
   });
 
-  test('a new column that would rebuild a copy is announced', async () => {
+  test('a new column that would go into a copy is announced', async () => {
     const { app } = await testApp(line);
     await apply(app.setViews(view({ a: int }, "storage: 'live'")));
     await app.setTables(formsTable("rank: integer('rank')")).codegen();
     const { output } = await succeed(app.kit(way === 'push' ? 'push' : 'generate'));
-    expect(output).toMatch(/the copy behind "v" is rebuilt.*`include`/);
+    expect(output).toMatch(/the copy behind "v" is extended.*`include`/);
   });
 });
 

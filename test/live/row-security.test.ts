@@ -1,7 +1,16 @@
+import { jsonb, numeric, pgTable } from 'drizzle-orm/pg-core';
 import { expect, test } from 'vitest';
-import { formsDatabase, int, object } from '../support/fixtures.js';
-import { columns, createTwins, expectTwinsEqual, orderSchema, series } from '../support/live.js';
-import { estimate, explain } from '../support/plans.js';
+import { refreshJsonView } from '../../src/index.js';
+import { createForms, formsDatabase, int, object, testDatabase } from '../support/fixtures.js';
+import {
+  columns,
+  createTwins,
+  expectTwinsEqual,
+  findingsOf,
+  orderSchema,
+  series,
+} from '../support/live.js';
+import { estimate, explain, rowsRead } from '../support/plans.js';
 
 /** Of the rows, `low` may see those up to 100, and `high` the rest. */
 async function guardedDatabase(rows = 200) {
@@ -152,4 +161,116 @@ test("a view with its owner's rights still uses the table's indexes", async () =
   const query = 'SELECT * FROM v WHERE "data.n" = 500';
   expect(await explain(low, query)).toContain('Index Cond');
   expect(await low.query(query)).toHaveLength(1);
+});
+
+/** An operator whose function tells of each value that the planner hands it. */
+const spyOperator = `CREATE FUNCTION pg_temp.spy(a bigint, b bigint) RETURNS boolean LANGUAGE plpgsql IMMUTABLE
+    AS $$ BEGIN IF a > 100 THEN RAISE 'saw %', a; END IF; RETURN true; END $$;
+  CREATE OPERATOR pg_temp.<<< (FUNCTION = pg_temp.spy, LEFTARG = bigint, RIGHTARG = bigint, RESTRICT = scalarltsel)`;
+const spyOn = (view, column) =>
+  `EXPLAIN SELECT FROM ${view} WHERE "${column}" OPERATOR(pg_temp.<<<) 5`;
+
+test.each([{}, { bypassRowSecurity: true }])(
+  "a role that may not read the table is shown none of the copy's statistics: %o",
+  async (options) => {
+    const database = await formsDatabase();
+    const { name } = await database.createRole();
+    await database.query(`INSERT INTO ${columns} ${series(101, 400)}`);
+    await createTwins(database.db, 'v', options);
+    const spy = database.connect({ max: 1 });
+    await spy.query(`GRANT SELECT ON v, v_lines TO ${name}; SET ROLE ${name}; ${spyOperator}`);
+    for (const query of [spyOn('v', 'data.n'), spyOn('v_lines', 'lines.qty')])
+      await expect(spy.query(query)).rejects.toThrow('permission denied for table forms');
+    expect(await spy.query("SELECT FROM pg_stats WHERE tablename ~ '^live_'")).toEqual([]);
+    // The operator does work, for a role that may see those values.
+    await database.query(`GRANT SELECT ON forms TO ${name}`);
+    await expect(spy.query(spyOn('v', 'data.n'))).rejects.toThrow('saw');
+  },
+);
+
+test('nor is a role under a policy shown them, before a refresh or after', async () => {
+  const database = await formsDatabase();
+  const { name } = await database.createRole();
+  await database.query(`INSERT INTO ${columns} ${series(1, 400)}`);
+  await createTwins(database.db, 'v');
+  const spy = database.connect({ max: 1 });
+  await spy.query(`GRANT SELECT ON v, forms TO ${name}; ALTER TABLE forms ENABLE ROW LEVEL SECURITY;
+    CREATE POLICY low ON forms USING (id <= 100); SET ROLE ${name}; ${spyOperator}`);
+  for (const step of [async () => {}, () => refreshJsonView(database.db, 'v')]) {
+    await step();
+    expect(await spy.query(spyOn('v', 'data.n').replace('EXPLAIN', ''))).toHaveLength(50);
+    expect(await spy.query("SELECT FROM pg_stats WHERE tablename ~ '^live_'")).toEqual([]);
+  }
+});
+
+test('a kept plan does not outlast the right to read the table', async () => {
+  const database = await formsDatabase();
+  const { name } = await database.createRole();
+  await createTwins(database.db, 'v');
+  const session = database.connect({ max: 1 });
+  await session.query(`GRANT SELECT ON v TO ${name}; PREPARE live AS SELECT FROM v; EXECUTE live`);
+  await session.query(`SET ROLE ${name}`);
+  await expect(session.query('EXECUTE live')).rejects.toThrow('permission denied for table forms');
+});
+
+test('a restore without policies opens the copy to no role, and a refresh takes its grant back', async () => {
+  const { database, low } = await guardedDatabase();
+  await createTwins(database.db, 'v');
+  const tables = () =>
+    database.column(
+      "SELECT oid::regclass::text FROM pg_class WHERE relname ~ '^live_' AND relkind = 'r'",
+    );
+  for (const table of await tables()) {
+    await database.query(
+      `DROP POLICY jsonalchemy_source_rows ON ${table}; ALTER TABLE ${table} DISABLE ROW LEVEL SECURITY`,
+    );
+    await expect(low.query(`SELECT FROM ${table}`)).rejects.toThrow('permission denied for schema');
+  }
+  expect(await expectTwinsEqual(low, 'v')).toBe(50);
+  expect(await findingsOf(database)).toEqual(['problem: its live table has lost its policy']);
+  await database.query('ALTER TABLE forms DISABLE ROW LEVEL SECURITY');
+  await refreshJsonView(database.db, 'v');
+  for (const table of await tables())
+    await expect(low.query(`SELECT FROM ${table}`)).rejects.toThrow('permission denied for table');
+  expect(await findingsOf(database)).toEqual([]);
+});
+
+test('status advises a refresh once row-level security is turned on, and again once it is off', async () => {
+  const database = await formsDatabase();
+  await createTwins(database.db, 'v');
+  for (const change of ['ENABLE', 'DISABLE']) {
+    await database.query(`ALTER TABLE forms ${change} ROW LEVEL SECURITY`);
+    expect(await findingsOf(database)).toEqual([
+      'advice: row-level security on its table was turned on or off',
+    ]);
+    await refreshJsonView(database.db, 'v');
+    expect(await findingsOf(database)).toEqual([]);
+  }
+});
+
+test('an owner that may not make the private schema still has its policies applied, by index', async () => {
+  const database = await testDatabase();
+  const [owner, reader] = [await database.createRole(), await database.createRole()];
+  await database.query(
+    `CREATE SCHEMA jsonalchemy AUTHORIZATION ${owner.name}; GRANT CREATE ON SCHEMA public TO ${owner.name}`,
+  );
+  await owner.query(`${createForms()}; INSERT INTO ${columns} ${series(1, 3000)}; ANALYZE forms;
+    ALTER TABLE forms ENABLE ROW LEVEL SECURITY; CREATE POLICY low ON forms USING (id <= 100)`);
+  await createTwins(owner.db, 'v');
+  await owner.query(`GRANT SELECT ON ALL TABLES IN SCHEMA public TO ${reader.name}`);
+  expect(await expectTwinsEqual(reader, 'v')).toBe(50);
+  expect(await rowsRead(reader, 'SELECT FROM v WHERE "data.n" = 50')).toBeLessThan(10);
+});
+
+test('a key that a policy could not look up, such as a numeric, is not scanned for each row', async () => {
+  const database = await testDatabase();
+  const reader = await database.createRole();
+  const table = pgTable('forms', { id: numeric('id').primaryKey(), data: jsonb('data') });
+  await database.query(`CREATE TABLE forms (id numeric PRIMARY KEY, type_id integer, data jsonb);
+    INSERT INTO ${columns} ${series(1, 2000)}; ANALYZE forms`);
+  await createTwins(database.db, 'v', { column: table.data, where: undefined });
+  await database.query(`ALTER TABLE forms ENABLE ROW LEVEL SECURITY; CREATE POLICY low ON forms USING (type_id = 1);
+    GRANT SELECT ON ALL TABLES IN SCHEMA public TO ${reader.name}`);
+  expect(await expectTwinsEqual(reader, 'v')).toBe(1000);
+  expect(await rowsRead(reader, 'SELECT FROM v')).toBeLessThan(3 * 2000);
 });

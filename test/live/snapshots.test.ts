@@ -6,6 +6,7 @@ import { formsDatabase, int, object } from '../support/fixtures.js';
 import { columns, orderSchema, series } from '../support/live.js';
 
 const wider = object({ ...orderSchema.properties, added: int });
+const retyped = object({ ...orderSchema.properties, note: int });
 const serializationFailure = { code: '40001' };
 
 async function liveDatabase(options) {
@@ -27,7 +28,7 @@ test.each([{}, { bypassRowSecurity: true }, { securityInvoker: false }])(
   async (options) => {
     const { create, begin } = await liveDatabase(options);
     const readers = { v: await begin(), v_lines: await begin() };
-    await create(wider);
+    await create(retyped);
     for (const [name, reader] of Object.entries(readers)) {
       await expect(reader.query(`SELECT FROM ${name}`)).rejects.toMatchObject(serializationFailure);
       await reader.query('ROLLBACK; BEGIN ISOLATION LEVEL REPEATABLE READ');
@@ -37,17 +38,31 @@ test.each([{}, { bypassRowSecurity: true }, { securityInvoker: false }])(
   },
 );
 
-test('so must one that began while the table was being filled in batches', async () => {
-  const { database, create, begin } = await liveDatabase({});
-  // The batch that has this row waits for it.
-  const holder = database.connect({ max: 1 });
-  await holder.query('BEGIN; SELECT FROM forms WHERE id = 2 FOR UPDATE');
-  const replacing = create(wider, { concurrently: true });
-  await until(
-    async () => (await database.query("SELECT FROM pg_class WHERE relname ~ '_keys$'")).length > 1,
-  );
+test('so must one that is older than an added column, while the array views read on', async () => {
+  const { create, begin } = await liveDatabase({});
   const reader = await begin();
-  await holder.query('ROLLBACK');
+  await create(wider);
+  expect(await reader.query('SELECT FROM v_lines')).toHaveLength(10);
+  await expect(reader.query('SELECT FROM v')).rejects.toMatchObject(serializationFailure);
+  await reader.query('ROLLBACK');
+});
+
+test.each([
+  ['table', retyped],
+  ['column', wider],
+])('so must one that began while a new %s was being filled in batches', async (_, schema) => {
+  const { database, create, begin } = await liveDatabase({ indexes: false });
+  // Each row that is copied waits for this lock.
+  const holder = database.connect({ max: 1 });
+  await holder.query(`SELECT pg_advisory_lock(1);
+    CREATE OR REPLACE FUNCTION jsonalchemy.to_integer_v1(value jsonb) RETURNS bigint LANGUAGE plpgsql IMMUTABLE STRICT
+    AS 'BEGIN PERFORM pg_advisory_xact_lock_shared(1); RETURN 1; END'`);
+  const replacing = create(schema, { concurrently: true });
+  const waiting =
+    "SELECT FROM pg_stat_activity WHERE datname = current_database() AND wait_event = 'advisory'";
+  await until(async () => (await database.query(waiting)).length > 0);
+  const reader = await begin();
+  await holder.query('SELECT pg_advisory_unlock(1)');
   await replacing;
   await expect(reader.query('SELECT FROM v')).rejects.toMatchObject(serializationFailure);
   await reader.query('ROLLBACK');
@@ -59,4 +74,15 @@ test('a change that keeps the live table lets an older snapshot read on', async 
   await create({ ...orderSchema, description: 'Only the record changes.' });
   expect(await reader.query('SELECT FROM v')).toHaveLength(10);
   await reader.query('ROLLBACK');
+});
+
+test('a writer that still sees a deleted row, and inserts its key again, must retry', async () => {
+  const { database } = await liveDatabase({});
+  const writer = database.connect({ max: 1 });
+  await writer.query('BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT 1');
+  await database.query('DELETE FROM forms WHERE id = 2');
+  await expect(writer.query(`INSERT INTO forms VALUES (2, 1, '{"n": 0}')`)).rejects.toMatchObject(
+    serializationFailure,
+  );
+  await writer.query('ROLLBACK');
 });

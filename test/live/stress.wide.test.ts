@@ -6,7 +6,15 @@ import { expect, onTestFinished, test } from 'vitest';
 import { dropJsonView, refreshJsonView } from '../../src/index.js';
 import { connect, until, withPath } from '../support/database.js';
 import { createForms, forms, formsDatabase } from '../support/fixtures.js';
-import { createTwins, expectTwinsEqual, orderSchema, orderSql } from '../support/live.js';
+import {
+  columns,
+  createTwins,
+  expectTwinsEqual,
+  findingsOf,
+  orderSchema,
+  orderSql,
+  series,
+} from '../support/live.js';
 import { Server, serverUser } from '../support/server.js';
 
 const seed = Number(process.env.TEST_SEED ?? 1);
@@ -92,11 +100,11 @@ test.each([
     const writers = startWriters(database.url);
     const patient = { replace: true, lockTimeout: 60_000 };
     try {
-      for (const concurrently of [false, true, true, false]) {
+      for (const [round, concurrently] of [false, true, true, false, true].entries()) {
         await createTwins(
           database.db,
           'one',
-          { indexes: !concurrently },
+          { indexes: !concurrently, omit: round % 2 ? [] : ['n'] },
           { ...patient, concurrently },
         );
         await createTwins(
@@ -138,6 +146,33 @@ test('a crash among writers loses nothing', async () => {
   server.start();
   await writers.progress(100).finally(writers.stop);
   expect(await expectTwinsEqual(database.connect(), 'v')).toBeGreaterThan(1000);
+});
+
+test('a crash empties the live view of an UNLOGGED table along with it', async () => {
+  const { server, database } = await ownServer();
+  await database.query(`ALTER TABLE forms SET UNLOGGED; ${seedRows}`);
+  await createTwins(database.db, 'v');
+  await database.query('CHECKPOINT');
+  server.stop('immediate');
+  server.start();
+  expect(await expectTwinsEqual(database.connect(), 'v')).toBe(0);
+});
+
+test('a loop of TRUNCATE and INSERT fails no reader, no check and no writer', async () => {
+  const database = await formsDatabase();
+  await createTwins(database.db, 'v');
+  const refill = `BEGIN; TRUNCATE forms; INSERT INTO ${columns} ${series(1, 20)}; COMMIT`;
+  const repeat = async (step) => {
+    const connection = database.connect({ max: 1 });
+    for (let turn = 0; turn < 200; turn++) await step(connection);
+  };
+  await database.connect({ max: 1 }).query(refill);
+  await Promise.all([
+    repeat((it) => it.query(refill)),
+    repeat(async (it) => expect(await it.query('SELECT FROM v')).toHaveLength(10)),
+    repeat((it) => it.query('SELECT FROM v_lines JOIN v USING (forms_id); SELECT FROM forms')),
+    repeat(async (it) => expect(await findingsOf(it)).toEqual([])),
+  ]);
 });
 
 test('a streaming replica serves all three storages', async () => {

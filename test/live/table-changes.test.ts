@@ -4,16 +4,18 @@ import { eq } from 'drizzle-orm';
 import { integer, jsonb, pgTable, text } from 'drizzle-orm/pg-core';
 import { expect, test } from 'vitest';
 import { dropJsonView, refreshJsonView } from '../../src/index.js';
-import { identitiesOf } from '../support/database.js';
+import { identitiesOf, until } from '../support/database.js';
 import { formsDatabase, testDatabase } from '../support/fixtures.js';
 import {
   columns,
   createTwins,
   expectTwinsEqual,
+  findingsOf,
   liveParts,
   orderSql,
   series,
 } from '../support/live.js';
+import { waitingLocks } from '../support/traffic.js';
 
 const layouts = {
   plain:
@@ -61,7 +63,7 @@ test.each(Object.keys(layouts))(
     expect(await identitiesOf(database, 'r')).toEqual(tables);
     expect(
       await database.column(`SELECT relowner::regrole::text FROM pg_class WHERE relname ~ '^live_'
-        UNION SELECT proowner::regrole::text FROM pg_proc WHERE proname ~ '^(fire|route)_[0-9a-f]{12}'`),
+        UNION SELECT proowner::regrole::text FROM pg_proc WHERE proname ~ '^(trigger|route)_[0-9a-f]{12}'`),
     ).toEqual([second.name]);
     await second.query(`DELETE FROM forms WHERE id = 6`);
     expect(await expectTwinsEqual(database, 'v')).toBe(9);
@@ -142,4 +144,52 @@ test('a stored generated column is followed, and a virtual one, which triggers c
   await createTwins(database.db, 'v', { ...options, where: undefined, include: false });
   await database.query(`UPDATE forms SET data = '{"n": 2}'`);
   expect(await expectTwinsEqual(database, 'v')).toBe(2);
+});
+
+test.each([
+  ['no policy', '', {}],
+  ['a policy', 'ALTER TABLE forms ENABLE ROW LEVEL SECURITY', {}],
+  ["its owner's rights", '', { securityInvoker: false }],
+])(
+  'a reader of a view with %s waits for a TRUNCATE holding nothing that it needs',
+  async (_, ddl, options) => {
+    const database = await formsDatabase();
+    await database.query(`INSERT INTO ${columns} ${series(1, 10)}; ${ddl}`);
+    await createTwins(database.db, 'v', options);
+    const [writer, reader] = [database.connect({ max: 1 }), database.connect({ max: 1 })];
+    const query = 'SELECT FROM v_lines JOIN v USING (forms_id)';
+    await reader.query(`PREPARE kept AS ${query}`);
+    for (const statement of [query, 'EXECUTE kept', 'EXECUTE kept']) {
+      // The moment in a TRUNCATE at which it has the table, and its trigger is yet to run.
+      await writer.query('BEGIN; SET LOCAL lock_timeout = 200; LOCK forms');
+      const reading = reader.query(statement);
+      await until(async () => (await waitingLocks(database)).length > 0);
+      await writer.query(`TRUNCATE forms; INSERT INTO ${columns} ${series(1, 4)}; COMMIT`);
+      await reading;
+      expect(await reader.query(statement)).toHaveLength(2);
+    }
+  },
+);
+
+test('live tables are UNLOGGED when their table is, and a refresh follows a change of that', async () => {
+  const database = await formsDatabase();
+  await database.query(`ALTER TABLE forms SET UNLOGGED; INSERT INTO ${columns} ${series(1, 10)}`);
+  await createTwins(database.db, 'v');
+  const persistence = () =>
+    database.column(
+      "SELECT DISTINCT relpersistence::text FROM pg_class WHERE relname ~ '^live_' AND relkind = 'r'",
+    );
+  expect(await persistence()).toEqual(['u']);
+  for (const [change, expected] of [
+    ['LOGGED', 'p'],
+    ['UNLOGGED', 'u'],
+  ]) {
+    await database.query(`ALTER TABLE forms SET ${change}`);
+    expect(await findingsOf(database)).toEqual([
+      'problem: only one of its table and its live table is UNLOGGED',
+    ]);
+    await refreshJsonView(database.db, 'v');
+    expect(await persistence()).toEqual([expected]);
+    expect(await expectTwinsEqual(database, 'v')).toBe(5);
+  }
 });

@@ -34,7 +34,7 @@ test.each(['jsonb', 'json'])(
     ).toBe(1);
     const live = await largeDocument('live', type);
     const compare =
-      "SELECT jsonalchemy.live_drift_v1(oid) FROM pg_class WHERE relkind = 'r' AND relname ~ '^live_'";
+      "SELECT jsonalchemy.live_drift_v2(oid) FROM pg_class WHERE relkind = 'r' AND relname ~ '^live_'";
     expect(await live.fetchesIn(compare)).toBe(1);
     const insert = `INSERT INTO forms (type_id, data) VALUES (1, '${JSON.stringify(document)}')`;
     // Storing a value takes one look at the same index, for a free id.
@@ -80,9 +80,11 @@ test("such an update is still followed where something else changes the view's r
     `MERGE INTO forms USING (SELECT) s ON id = 1 WHEN MATCHED THEN UPDATE SET data = '{"a": 5}'`,
     5,
   );
-  const [aim] = await database.column("SELECT tgname FROM pg_trigger WHERE tgname ~ '_aim$'");
+  const [trigger] = await database.column(
+    "SELECT tgname FROM pg_trigger WHERE tgname ~ '_columns$'",
+  );
   await expectAfter(
-    `ALTER TABLE forms DISABLE TRIGGER ${aim}; ${setA(6)}; ALTER TABLE forms ENABLE TRIGGER ${aim}`,
+    `ALTER TABLE forms DISABLE TRIGGER ${trigger}; ${setA(6)}; ALTER TABLE forms ENABLE TRIGGER ${trigger}`,
     6,
   );
   await database.query(`CREATE FUNCTION copy_seen() RETURNS trigger LANGUAGE plpgsql AS

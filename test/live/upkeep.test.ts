@@ -87,9 +87,12 @@ test('a role that may only insert can write, and gains nothing else', async () =
     'SELECT * FROM v',
     `SELECT * FROM jsonalchemy.${table}`,
     `SELECT * FROM jsonalchemy.${table}_source`,
+    `SELECT * FROM jsonalchemy.${table}_rows`,
+    `SELECT * FROM jsonalchemy.${table}_keys`,
+    `INSERT INTO jsonalchemy.${table}_input VALUES (9, 1, '{}')`,
     `DELETE FROM jsonalchemy.${table}`,
-    `SELECT jsonalchemy.${table}_sync('TRUNCATE', NULL)`,
-    `CALL jsonalchemy.drop_live_v1('jsonalchemy.${table}')`,
+    `SELECT jsonalchemy.${table}_update('{1}')`,
+    `CALL jsonalchemy.drop_live_v2('${table}')`,
   ]) {
     await expect(writer.query(statement), statement).rejects.toThrow(
       /permission denied|must be owner|cannot drop/,

@@ -82,8 +82,8 @@ test(`any schedule takes its locks in order, and leaves what the plan asks (seed
       for (const [step, stage] of stages.entries())
         for (const { sql } of stage) catalog.run(sql, locks.slice(0, step + 1).flat());
       if (at === transactions.length - 1) continue;
-      // Between two transactions readers have never waited, the old views serve, and all can be undone.
-      expect(locks.flat().filter(stopsReaders)).toEqual([]);
+      // Between two transactions readers have waited for no build, the old views serve, and all can be undone.
+      if (stages.includes(scheduled.build)) expect(locks.flat().filter(stopsReaders)).toEqual([]);
       const undone = catalog.copy();
       const undo = undoBuilds(changes, scheduled);
       for (const { sql } of undo) undone.run(sql, locksOf(undo));
@@ -102,10 +102,12 @@ test(`any schedule takes its locks in order, and leaves what the plan asks (seed
         expect.arrayContaining(sql.match(/jsonalchemy\.\w+_v\d(?=\()/g) ?? []),
       );
   };
-  fc.assert(fc.property(anyViews, anyViews, anyForeign, fc.boolean(), property), {
-    seed,
-    numRuns: 150,
-  });
+  const check = (views, numRuns) =>
+    fc.assert(fc.property(views, views, anyForeign, fc.boolean(), property), { seed, numRuns });
+  check(anyViews, 150);
+  // Two random projects seldom have one live view of the same rows, which is changed in place.
+  const asLive = (it) => ({ v: { ...it, options: { ...it.options, storage: 'live', typeId: 1 } } });
+  check(anyView.map(asLive), 60);
 });
 
 const outline = (operations) =>
@@ -120,14 +122,14 @@ test('what reads a retyped column is set aside, and built after the change', () 
   const { scheduled } = scheduleFor(before, after, 'ALTER TABLE forms ALTER type_id TYPE bigint');
   expect([scheduled.prepare, scheduled.build]).toEqual([[], []]);
   expect(outline(scheduled.change)).toEqual([
-    'CALL set_aside_v1',
+    'CALL set_aside_v2',
     'ALTER TABLE',
     'CREATE STATISTICS IF NOT EXISTS',
     'CREATE INDEX IF NOT EXISTS',
     'ALTER TABLE IF EXISTS',
     'CREATE VIEW',
     'CALL hand_over_v1',
-    'CALL bring_back_v1',
+    'CALL bring_back_v2',
   ]);
   expect(
     planLocks(locksOf(scheduled.change))
@@ -147,7 +149,7 @@ test('a table that is dropped is first rid of its views, and then of what they s
   );
   expect(outline(scheduled.change)).toEqual([
     'DROP VIEW IF EXISTS',
-    'CALL drop_live_v1',
+    'CALL drop_live_v2',
     'DROP TABLE',
   ]);
 });

@@ -52,8 +52,8 @@ test('the bodies of the installed routines', async () => {
     hashOf(sql, 12),
   ]);
   for (const [format, atLeast] of [
-    ['format1', 21],
-    ['format2', 50],
+    ['format1', 16],
+    ['format2', 30],
   ]) {
     const released = readFileSync(join(root, 'test', format, 'routines.txt'), 'utf8');
     const kept = hashes.filter(([signature]) => released.includes(` ${signature}\n`));
@@ -81,7 +81,7 @@ test("a database from the example's migrations opens whole, and matches the sour
   );
 
   await database.query(`DO $$ BEGIN EXECUTE format('COMMENT ON VIEW my_view IS %L',
-    replace(obj_description('my_view'::regclass), 'format=2', 'format=3')); END $$`);
+    replace(obj_description('my_view'::regclass), 'format=2', 'format=4')); END $$`);
   await expect(loadJsonView(database.db, 'my_view')).rejects.toThrow(
     'made by a newer drizzle-jsonalchemy',
   );

@@ -17,6 +17,7 @@ const layers = [
     'legacy/(record|statistics)',
     'sql',
     'database',
+    'legacy/live',
     'live',
     'legacy/(tables|triggers)',
     'objects',

@@ -1,6 +1,8 @@
 import { eq } from 'drizzle-orm';
 import { expect } from 'vitest';
 import { createJsonView, jsonView } from '../../src/index.js';
+import { findViews } from '../../src/objects/records.js';
+import { findLiveDrift } from '../../src/status/drift.js';
 import { arrayOf, forms, int, object, str } from './fixtures.js';
 
 export const orderSchema = object({
@@ -42,7 +44,7 @@ export async function expectTwinsEqual(
 ) {
   for (const suffix of suffixes) {
     const [live, plain] = [name, `${name}_plain`].map(
-      (it) => `SELECT v::text FROM ${it}${suffix} v`,
+      (it) => `SELECT to_jsonb(v.*)::text AS v FROM ${it}${suffix} v`,
     );
     const differing = await column(`SELECT 'extra ' || v FROM (${live} EXCEPT ALL ${plain}) d
       UNION ALL SELECT 'missing ' || v FROM (${plain} EXCEPT ALL ${live}) d LIMIT 5`);
@@ -54,7 +56,7 @@ export async function expectTwinsEqual(
 /** The tables, views, functions and triggers that live storage has made. */
 export function liveParts({ column }) {
   return column(`SELECT relname::text FROM pg_class WHERE relname ~ '^live_'
-    UNION ALL SELECT proname FROM pg_proc WHERE proname ~ '^(live_[0-9a-f]{10}|fire_[0-9a-f]{12}|route_)'
+    UNION ALL SELECT proname FROM pg_proc WHERE proname ~ '^(live_[0-9a-f]{10}|(fire|trigger)_[0-9a-f]{12}|route_)'
     UNION ALL SELECT tgname FROM pg_trigger WHERE NOT tgisinternal AND tgname ~ '^jsonalchemy'`);
 }
 
@@ -62,3 +64,23 @@ export function liveParts({ column }) {
 export const series = (from, to) =>
   `SELECT n, 1 + n % 2, ${orderSql('n')} FROM generate_series(${from}, ${to}) n`;
 export const columns = 'forms (id, type_id, data)';
+
+/** The files of the live tables and their indexes, and each version of their rows. A rename changes none. */
+export async function liveFiles({ rows, column }) {
+  const relations =
+    await rows(`SELECT oid::regclass::text, relkind::text, relfilenode::text FROM pg_class
+    WHERE relkind IN ('r', 'i') AND relnamespace::regnamespace::text ~ '^jsonalchemy' AND relname !~ '_v1(_pkey)?$' ORDER BY 3`);
+  const versions = [];
+  for (const [name, kind, file] of relations)
+    if (kind === 'r')
+      versions.push(
+        ...(await column(`SELECT concat_ws(' ', ${file}, xmin, ctid) FROM ${name} ORDER BY ctid`)),
+      );
+  return { files: relations.map(([, , file]) => file), rows: versions };
+}
+
+/** What `status` says of the live views: each level, with the reason. */
+export async function findingsOf({ db }) {
+  const findings = await findLiveDrift(db, await findViews(db), () => {});
+  return findings.map(({ level, message }) => `${level}: ${/: (.*)\.$/.exec(message)[1]}`);
+}

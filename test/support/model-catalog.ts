@@ -67,11 +67,15 @@ export class Catalog {
   }
 
   #statements = {
-    // A view that is replaced in place is wrapped in a block.
+    // A view that is replaced in place is wrapped in a block, as are some calls for live tables.
     DoStmt: ({ args }) => {
-      const [replace] =
-        /^CREATE OR REPLACE VIEW .*?(?=;$)/ms.exec(args[0].DefElem.arg.String.sval) ?? [];
-      if (replace) this.run(replace, this.#held);
+      const body = args[0].DefElem.arg.String.sval;
+      const locked = /LOCK \S+ IN ACCESS EXCLUSIVE/.test(body)
+        ? [{ name: 'forms', mode: strength[3] }]
+        : [];
+      const held = [...this.#held, ...locked];
+      const inner = /^CREATE OR REPLACE VIEW .*?(?=;$)|CALL \S+_(live|change)_v\d\(.*?(?=;)/gms;
+      for (const [statement] of body.matchAll(inner)) this.run(statement, held);
     },
     CreateStatsStmt: ({ relations }) =>
       this.#needs(relations[0].RangeVar.relname, 'SHARE UPDATE EXCLUSIVE'),
@@ -104,12 +108,30 @@ export class Catalog {
       for (const it of this.#relations.values()) if (it.on === relname) it.on = newname;
     },
     CallStmt: ({ funccall: { funcname, args } }) => {
-      const routine = funcname[1].String.sval;
-      if (/^(hand_over|drop_live)/.test(routine)) this.#drop(nameIn(args[0]));
-      if (!routine.startsWith('build_live')) return;
-      this.#needs('forms', 'SHARE ROW EXCLUSIVE');
-      const [{ name }] = JSON.parse(textOf(args[0])).tables;
-      this.#relations.set(name, { kind: 'table', hash: textOf(args[2]) });
+      const routine = funcname[1].String.sval.replace(/_v\d+$/, '');
+      if (routine === 'hand_over') this.#drop(nameIn(args[0]));
+      else if (routine in this.#liveRoutines) this.#liveRoutines[routine](...args.map(textOf));
     },
+  };
+
+  #markTable(name, hash, mode) {
+    this.#needs('forms', mode);
+    this.#relations.set(name, { kind: 'table', hash });
+  }
+
+  #liveRoutines = {
+    drop_live: (name) => this.#drop(name),
+    build_live: (recipe, _owner, hash) =>
+      this.#markTable(JSON.parse(recipe).name, hash, 'SHARE ROW EXCLUSIVE'),
+    // In place, if an earlier transaction has extended the tables or this one may.
+    prepare_change: (interim, _recipe, _owner, hash) => {
+      const { name } = JSON.parse(interim);
+      const isExtended = this.#relations.get(name).hash === hash;
+      this.#markTable(name, hash, isExtended ? 'SHARE ROW EXCLUSIVE' : 'ACCESS EXCLUSIVE');
+    },
+    // What the former's views read stays under the former's name, until that is dropped.
+    take_over: (_former, _renames, recipe, _owner, hash) =>
+      this.#markTable(JSON.parse(recipe).name, hash, 'ACCESS EXCLUSIVE'),
+    finish_change: (name, hash) => this.#markTable(name, hash, 'ACCESS EXCLUSIVE'),
   };
 }

@@ -15,3 +15,26 @@ export async function planOfQuery(db, query) {
   const rows = await db.execute(sql`EXPLAIN ${query.getSQL()}`);
   return rows.map((row) => row['QUERY PLAN']).join('\n');
 }
+
+const readSoFar = `SELECT sum(pg_stat_get_xact_tuples_returned(oid))::integer FROM pg_class
+  WHERE relkind IN ('r', 'i') AND relnamespace::regnamespace::text !~ '^(pg_|information_schema)'`;
+
+/** The rows and index entries of tables outside the catalog that a statement reads, with its triggers. */
+export function rowsRead({ client }, statement) {
+  return client.begin(async (tx) => {
+    const [[before]] = await tx.unsafe(readSoFar).values();
+    await tx.unsafe(statement);
+    return (await tx.unsafe(readSoFar).values())[0][0] - before;
+  });
+}
+
+/** The same for work in many transactions, on a database's only connection. */
+export async function rowsReadBy({ query, column }, work) {
+  const total = async () => {
+    await query('SELECT pg_stat_force_next_flush()');
+    return (await column(readSoFar.replace('_xact', '')))[0];
+  };
+  const before = await total();
+  await work();
+  return (await total()) - before;
+}

@@ -1,84 +1,60 @@
-// Who may read a live view, and who owns what is behind it.
+// The checks that a live view makes of its reader. They run with the reader's rights and search path,
+// so they name in full the built-ins that decide anything.
+//
+// They are labelled immutable, so that they run while the query is planned and leave nothing in its
+// plan. Postgres plans again when the view, the table's grants or its row-level security change, and for
+// each role if the table has row-level security.
 
-import { fixedPath, routine } from '../../postgres/routine.js';
-import { markSql, partOwner } from '../../sql/marks.js';
-import { hasFixedSnapshot } from './sync.js';
-
-/** Runs once in each query of a live view, as the reader. It keeps to built-ins by their full names. */
-export const requireSelect = routine(
-  `FUNCTION require_select_v1(source regclass, may_bypass boolean) RETURNS boolean
-LANGUAGE plpgsql STABLE PARALLEL SAFE`,
-  `
-BEGIN
-  IF pg_catalog.has_table_privilege(source, 'SELECT')
-    AND (may_bypass OR NOT pg_catalog.row_security_active(source)) THEN RETURN true; END IF;
-  RAISE insufficient_privilege USING MESSAGE = format('permission denied for table %s', source),
-    HINT = 'A live view is open to roles that may read every row of its table.';
-END`,
-);
+import { routine } from '../../postgres/routine.js';
+import { hasFixedSnapshot } from './catalog.js';
 
 /**
- * Labelled immutable so that the planner drops the half of a live view that the reader has no use
- * for. Postgres plans again when the role or the table's row-level security changes, and
- * `requireSelect` fails a query that was not.
+ * Whether the reader may be given the live table as it is: no policy of the source applies, or the
+ * table `with_policy` has one that does the work. It raises before the planner can hand the live table's
+ * statistics to an operator of a role that may not read the source.
  */
-export const seesAll = routine(
-  'FUNCTION sees_all_v1(source regclass) RETURNS boolean LANGUAGE plpgsql IMMUTABLE PARALLEL SAFE',
+export const mayScan = routine(
+  `FUNCTION may_scan_v1(source regclass, with_policy regclass) RETURNS boolean
+LANGUAGE plpgsql IMMUTABLE PARALLEL SAFE`,
   `
 BEGIN
-  RETURN NOT pg_catalog.row_security_active(source);
+  IF pg_catalog.has_table_privilege(source, 'SELECT') THEN
+    RETURN NOT pg_catalog.row_security_active(source) OR pg_catalog.row_security_active(with_policy) IS TRUE;
+  END IF;
+  RAISE insufficient_privilege USING MESSAGE = format('permission denied for table %s', source),
+    HINT = 'A live view is open to roles that may read its table.';
 END`,
 );
 
-/** The hash of a live table that is still being filled. It matches no source. */
-export const unfinished = '0';
+/** Starts the comment on a column that is being filled. A token for that fill follows. */
+export const pending = { unfilled: 'unfilled ', stale: 'stale ' };
 
 /**
- * Postgres finds a view's table by the newest catalog, so a snapshot from before the fill would read it
- * as empty. A query of the catalog does keep to the snapshot. Runs once in each query, as the reader.
+ * Postgres finds a view's table by the newest catalog, so a snapshot from before a fill would miss rows
+ * or values. A query of the catalog does keep to the snapshot. No plan is older than the fill, so a
+ * transaction that is must make its own.
  */
 export const requireFilled = routine(
-  'FUNCTION require_filled_v1(live regclass) RETURNS boolean LANGUAGE plpgsql STABLE PARALLEL SAFE',
+  `FUNCTION require_filled_v2(source regclass, live regclass, columns name[]) RETURNS boolean
+LANGUAGE plpgsql IMMUTABLE PARALLEL SAFE`,
   `
 BEGIN
   IF NOT ${hasFixedSnapshot} THEN RETURN true; END IF;
-  IF EXISTS (SELECT FROM pg_catalog.pg_class part JOIN pg_catalog.pg_class unit ON unit.relnamespace = part.relnamespace
-      AND unit.relname = substring(part.relname FROM '^live_[0-9a-f]+_[0-9a-f]+')::name
-    WHERE part.oid = live AND (split_part(obj_description(unit.oid, 'pg_class'), chr(10), 1) LIKE '% hash=${unfinished}') IS NOT TRUE)
+  IF columns <@ ARRAY(SELECT attname FROM pg_catalog.pg_attribute WHERE attrelid = live
+    AND pg_catalog.starts_with(pg_catalog.col_description(live, attnum), '${pending.unfilled}') IS NOT TRUE)
   THEN RETURN true; END IF;
-  RAISE serialization_failure USING MESSAGE = 'a live view was rebuilt after this transaction began',
+  RAISE serialization_failure USING MESSAGE = format('a live view on %s was rebuilt after this transaction began', source),
     HINT = 'Run the transaction again.';
 END`,
 );
 
-export const requireOwnerReads = routine(
-  'PROCEDURE require_owner_reads_v1(target regclass, live regclass) LANGUAGE plpgsql',
+/**
+ * Postgres folds the argument of a function in FROM, and inlines the function, before it takes a view
+ * into the query. A CASE in the view's select list would be folded too late for an outer join.
+ */
+export const asRow = routine(
+  `FUNCTION as_row_v1(value anyelement) RETURNS SETOF anyelement
+LANGUAGE sql IMMUTABLE PARALLEL SAFE ROWS 1`,
   `
-BEGIN
-  IF NOT (SELECT has_table_privilege(relowner, live, 'SELECT') FROM pg_class WHERE oid = target) THEN
-    RAISE 'the owner of the view % may not read its live table', target
-      USING HINT = 'Give the view to the owner of its table, with ALTER VIEW.';
-  END IF;
-END`,
-);
-
-/** Marks a part of a live view, gives it to `owner`, and takes back what default privileges granted. */
-export const seal = routine(
-  `PROCEDURE seal_v1(target regclass, owner regrole, comment text) LANGUAGE plpgsql ${fixedPath}`,
-  `
-DECLARE
-  command text;
-BEGIN
-  FOR command IN
-    SELECT format('COMMENT ON %s %s IS %L', CASE relkind WHEN 'v' THEN 'VIEW' WHEN 'r' THEN 'TABLE' ELSE 'INDEX' END,
-      target, coalesce(comment, ${markSql('relname', `'${partOwner}'`, '0')})) FROM pg_class WHERE oid = target
-    UNION ALL SELECT format('ALTER TABLE %s OWNER TO %s', target, owner) FROM pg_class
-      WHERE oid = target AND relowner <> owner AND relkind <> 'i'
-    UNION ALL SELECT DISTINCT format('REVOKE ALL ON %s FROM %s', target,
-        CASE grantee WHEN 0 THEN 'PUBLIC' ELSE grantee::regrole::text END)
-      FROM pg_class, aclexplode(relacl) WHERE oid = target AND grantee NOT IN (relowner, owner) AND obj_description(target, 'pg_class') IS NULL
-  LOOP
-    EXECUTE command;
-  END LOOP;
-END`,
+  SELECT (value).*`,
 );

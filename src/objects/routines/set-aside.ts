@@ -3,8 +3,11 @@
 // which holds its grants and all else until it is back. What it takes to bring them back is kept in a
 // setting of the session.
 
-import { buildLive, dropLive } from '../../live/routines/build.js';
-import { ownSchema } from '../../postgres/quote.js';
+import { buildLegacy, isLegacyRecipe } from '../../legacy/live.js';
+import { buildLive, compare } from '../../live/routines/build.js';
+import { relationNamed } from '../../live/routines/catalog.js';
+import { dropLive } from '../../live/routines/drop.js';
+import { isInOwnSchemas, ownSchema } from '../../postgres/quote.js';
 import { fixedPath, fixedSettings, nameOf, routine } from '../../postgres/routine.js';
 import { kindOf, markOf, noteOf, partOwner } from '../../sql/marks.js';
 import { isOurStatistics } from '../../sql/statistics.js';
@@ -14,9 +17,9 @@ import { formerPrefix, handOver } from './hand-over.js';
 const setting = `${ownSchema}.set_aside`;
 const kept = `coalesce(nullif(current_setting('${setting}', true), ''), '[]')::jsonb`;
 
-/** With no column's name, for all. The routines of live storage are there wherever its tables are. */
+/** With no column's name, for all. */
 export const setAside = routine(
-  `PROCEDURE set_aside_v1(source regclass, column_name text) LANGUAGE plpgsql ${fixedPath}
+  `PROCEDURE set_aside_v2(source regclass, column_name text) LANGUAGE plpgsql ${fixedPath}
 ${fixedSettings}`,
   `
 DECLARE
@@ -29,10 +32,10 @@ BEGIN
     SELECT coalesce(r.ev_class, d.objid) AS oid FROM pg_depend d LEFT JOIN pg_rewrite r ON (d.classid, d.objid) = (r.tableoid, r.oid)
     WHERE d.refclassid = 'pg_class'::regclass AND d.refobjid = source AND d.refobjsubid = ANY (columns)
   ), live AS (
-    -- One source view stands for all the live tables of its view, and for the views before them.
-    SELECT c.oid FROM readers JOIN pg_class part USING (oid) JOIN pg_class c ON c.relnamespace = part.relnamespace
-      AND c.relkind = 'r' AND starts_with(c.relname, substring(part.relname FROM '^live_[0-9a-f]+_[0-9a-f]+'))
-    WHERE part.relnamespace = '${ownSchema}'::regnamespace
+    -- One view of ours on the column stands for all the parts of its live view, and for the views before them.
+    SELECT c.oid FROM pg_class c, (SELECT DISTINCT substring(relname FROM '^live_[0-9a-f]+_[0-9a-f]+')
+      FROM readers JOIN pg_class USING (oid) WHERE relnamespace = '${ownSchema}'::regnamespace) m(main)
+    WHERE c.relkind IN ('r', 'v') AND ${isInOwnSchemas} AND starts_with(c.relname, main)
   )
   SELECT jsonb_agg(to_jsonb(o.*) ORDER BY step) INTO aside FROM (
     SELECT CASE relkind WHEN 'r' THEN 1 WHEN 'v' THEN 2 WHEN 'm' THEN 2 ELSE 3 END AS step, ${kindOf('c')} AS kind,
@@ -53,7 +56,7 @@ BEGIN
     IF item.step > 2 THEN
       EXECUTE format('DROP %s %s', item.kind, item.name);
     ELSIF item.step = 1 THEN
-      CALL ${nameOf(dropLive)}(item.name::regclass);
+      CALL ${nameOf(dropLive)}(item.short_name);
     ELSE
       former := '${formerPrefix}' || item.name::regclass::oid;
       -- The column's own type may be about to go. A read of the stand-in fails, and gives no wrong answer.
@@ -67,7 +70,7 @@ BEGIN
     END IF;
   END LOOP;
 END`,
-  [handOver],
+  [handOver, dropLive],
 );
 
 /**
@@ -75,7 +78,7 @@ END`,
  * It keeps the caller's search path, by which a recipe finds PostGIS and pg_trgm.
  */
 export const bringBack = routine(
-  `PROCEDURE bring_back_v1(dropped text[]) LANGUAGE plpgsql
+  `PROCEDURE bring_back_v2(dropped text[]) LANGUAGE plpgsql
 ${fixedSettings}`,
   `
 DECLARE
@@ -90,8 +93,11 @@ BEGIN
     views := coalesce((SELECT string_agg(quote_ident(value ->> 'short_name'), ', ') FROM jsonb_array_elements(${kept})
       WHERE value ->> 'step' = '2' AND value ->> 'owner' = item.owner), quote_ident(item.short_name));
     stand_in := (SELECT oid FROM pg_class c WHERE oid = to_regclass(item.name) AND (${markOf('c')})[3] = '${damaged}');
-    IF item.step = 1 AND to_regclass(item.name) IS NULL THEN
-      CALL ${nameOf(buildLive)}(item.definition, item.owner, item.hash, 'always');
+    IF item.step = 1 THEN
+      CONTINUE WHEN ${relationNamed('item.short_name')} IS NOT NULL;
+      IF ${isLegacyRecipe('item.definition')} THEN ${buildLegacy('item.definition', 'item.owner', 'item.hash')}
+      ELSE CALL ${nameOf(buildLive)}(item.definition, item.owner, item.hash, '${compare.always}');
+      END IF;
     ELSIF item.step = 2 AND stand_in IS NOT NULL THEN
       EXECUTE format('ALTER VIEW %s RENAME TO %I; %s', stand_in, '${formerPrefix}' || stand_in::oid, item.definition);
       EXECUTE format('COMMENT ON %s %s IS %L', item.kind, item.name, item.comment);
