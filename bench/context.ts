@@ -20,16 +20,13 @@ export function progress(text: string): void {
   console.error(`${new Date().toISOString().slice(11, 19)} ${text}`);
 }
 
-/** Runs `work` on one connection to a database of its own. */
-export async function inNewDatabase<T>(
-  { serverUrl }: Context,
+const options = { max: 1, prepare: false, onnotice(): void {} };
+
+/** Runs `work` on a new connection. */
+export async function inNewSession<T>(
+  url: string,
   work: (session: Session) => Promise<T>,
 ): Promise<T> {
-  const options = { max: 1, prepare: false, onnotice(): void {} };
-  const name = `jsonalchemy_bench_${randomBytes(4).toString('hex')}`;
-  const admin = postgres(serverUrl, options);
-  await admin.unsafe(`CREATE DATABASE ${name} TEMPLATE template0`);
-  const url = Object.assign(new URL(serverUrl), { pathname: `/${name}` }).href;
   const client = postgres(url, options);
   try {
     return await work({
@@ -39,7 +36,24 @@ export async function inNewDatabase<T>(
     });
   } finally {
     await client.end();
-    await admin.unsafe(`DROP DATABASE ${name} WITH (FORCE)`);
-    await admin.end();
   }
+}
+
+/** Runs `work` on one connection to a database of its own. */
+export function inNewDatabase<T>(
+  { serverUrl }: Context,
+  work: (session: Session) => Promise<T>,
+): Promise<T> {
+  const name = `jsonalchemy_bench_${randomBytes(4).toString('hex')}`;
+  return inNewSession(serverUrl, async (admin) => {
+    await admin.query(`CREATE DATABASE ${name} TEMPLATE template0`);
+    try {
+      return await inNewSession(
+        Object.assign(new URL(serverUrl), { pathname: `/${name}` }).href,
+        work,
+      );
+    } finally {
+      await admin.query(`DROP DATABASE ${name} WITH (FORCE)`);
+    }
+  });
 }

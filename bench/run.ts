@@ -9,11 +9,14 @@ import { runContest } from './suites/contest.js';
 import { runEstimates } from './suites/estimates.js';
 import { runIndexCosts } from './suites/index-costs.js';
 import { runLargeDocuments } from './suites/large-documents.js';
+import { runLiveQueries } from './suites/live-queries.js';
+import { runLiveTenants } from './suites/live-tenants.js';
 import { runLiveWrites } from './suites/live-writes.js';
 import { runLockWaits } from './suites/lock-waits.js';
 import { runScans, runTimes } from './suites/readers.js';
 import { runStrings } from './suites/strings.js';
 import { runTenants } from './suites/tenants.js';
+import { runWideViews } from './suites/wide-views.js';
 
 type Suite = (context: Context) => Promise<string | { text: string; chart: string }>;
 
@@ -43,7 +46,10 @@ const suites: Record<string, Suite> = {
   '100k-dirty': contestOn(100_000, '300 B', true),
   'large-clean': contestOn(100_000, '10 kB', false),
   'live-writes': runLiveWrites,
+  'live-queries': runLiveQueries,
+  'live-tenants': runLiveTenants,
   tenants: runTenants,
+  'wide-views': runWideViews,
   estimates: runEstimates,
   commands: runCommands,
 };

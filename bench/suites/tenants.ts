@@ -11,11 +11,11 @@ import { figure, ratio, table } from '../report.js';
 type Layout = 'live' | 'view' | 'view, a partition each';
 
 const keys = Array.from({ length: 10 }, (_, at) => `p${at}`);
-const schema = {
+export const schema = {
   type: 'object',
   properties: Object.fromEntries(keys.map((key) => [key, { type: 'integer' }])),
 };
-const documentSql = (n: string): string =>
+export const documentSql = (n: string): string =>
   `jsonb_build_object(${keys.map((key) => `'${key}', ${n}`)})`;
 const rowsEach = 1000;
 
