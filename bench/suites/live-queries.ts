@@ -121,8 +121,7 @@ export function runLiveQueries(context: Context): Promise<string> {
     try {
       await query(`SET ROLE ${role}; SET app.team = 3`);
       rows.push(
-        ...(await compare(context, session, 'policy', { ...selective, ...brief }, 5)),
-        ...(await compare(context, session, 'policy', whole)),
+        ...(await compare(context, session, 'policy', { ...selective, ...brief, ...whole }, 5)),
       );
     } finally {
       await query(`RESET ROLE; DROP OWNED BY ${role}; DROP ROLE ${role}`);

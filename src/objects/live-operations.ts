@@ -35,7 +35,7 @@ export interface LiveObject extends DbObject {
   readonly recipe: Recipe;
 }
 
-export function isLiveObject(object: DbObject | undefined): object is LiveObject {
+function isLiveObject(object: DbObject | undefined): object is LiveObject {
   return object?.kind === 'table';
 }
 
@@ -58,7 +58,7 @@ export function inPlaceFrom(former: Present, object: LiveObject): InPlace | unde
 
 const quoted = (recipe: Recipe): string => dollarQuoted(writeRecipe(recipe), 'recipe');
 
-export function callBuild(recipe: Recipe, owner: string, hash: string, fill: string): string {
+function callBuild(recipe: Recipe, owner: string, hash: string, fill: string): string {
   return callOf(buildLive, quoted(recipe), ...[owner, hash, fill].map(literal));
 }
 
@@ -72,7 +72,7 @@ function exclusiveLocks(plan: ViewPlan, tables: readonly LiveTable[]): Lock[] {
 }
 
 /** SQL: whether tables are there as the recipe has them, as after `prebuild`. */
-export function isBuilt({ name, writes, tables }: Recipe): string {
+function isBuilt({ name, writes, tables }: Recipe): string {
   const indexes = tables.flatMap((it) => it.indexes.map((index) => literal(index.name)));
   const missing = `SELECT FROM unnest(ARRAY[${indexes}]::text[]) name WHERE ${relationOf('name')} IS NULL`;
   return `((${recipeOf(literal(name))} ->> 'writes' = '${writes}') IS TRUE AND NOT EXISTS (${missing}))`;
@@ -173,7 +173,8 @@ function prepare(object: LiveObject, former: Present, tables: LiveTables): Opera
   const hashes = [object.owner, hashOf(interim, 12), object.hash].map(literal);
   const beside = build(object, compare.ifNeeded);
   return [
-    extend(object, former, interim, 'next'),
+    // No batches follow, so any token will do: the next transaction fills what is pending.
+    extend(object, former, interim, 'at-once'),
     {
       ...beside,
       sql: callOf(prepareChange, quoted(interim), quoted(object.recipe), ...hashes),
@@ -236,7 +237,9 @@ export function followSource(plan: ViewPlan, tables: readonly LiveTable[]): Oper
     sql: callOf(reshape, literal(tables[0]?.name as string)),
     doing: `fit the live tables of the view "${plan.name}" to their table`,
     phase: 'swap',
-    locks: exclusiveLocks(plan, tables).map((it) => ({ ...it, mayBeMissing: true })),
+    locks: exclusiveLocks(plan, tables)
+      // The table may have been renamed since.
+      .map((it) => ({ ...it, mayBeMissing: true })),
     routines: [reshape],
   };
 }

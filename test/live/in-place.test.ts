@@ -1,5 +1,6 @@
 // A change keeps what it can of a live view's tables.
 
+import { randomBytes } from 'node:crypto';
 import { jsonb, pgTable, serial, timestamp } from 'drizzle-orm/pg-core';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
@@ -67,6 +68,13 @@ describe.each([
       );
       expect(await expectTwinsEqual(database, 'v'), name).toBe(20);
     }
+  });
+
+  test('gives a B-tree to a string that is too long for one', async () => {
+    const database = await liveDatabase();
+    await database.insert({ note: randomBytes(4000).toString('hex') });
+    await replace(database.db, { columns: { note: { index: 'btree' } } });
+    expect(await expectTwinsEqual(database, 'v')).toBe(21);
   });
 });
 

@@ -203,15 +203,22 @@ test('nor is a role under a policy shown them, before a refresh or after', async
   }
 });
 
-test('a kept plan does not outlast the right to read the table', async () => {
-  const database = await formsDatabase();
-  const { name } = await database.createRole();
-  await createTwins(database.db, 'v');
-  const session = database.connect({ max: 1 });
-  await session.query(`GRANT SELECT ON v TO ${name}; PREPARE live AS SELECT FROM v; EXECUTE live`);
-  await session.query(`SET ROLE ${name}`);
-  await expect(session.query('EXECUTE live')).rejects.toThrow('permission denied for table forms');
-});
+test.each([{}, { bypassRowSecurity: true }])(
+  'a kept plan does not outlast the right to read the table: %o',
+  async (options) => {
+    const database = await formsDatabase();
+    const { name } = await database.createRole();
+    await createTwins(database.db, 'v', options);
+    const session = database.connect({ max: 1 });
+    await session.query(
+      `GRANT SELECT ON v TO ${name}; PREPARE live AS SELECT FROM v; EXECUTE live`,
+    );
+    await session.query(`SET ROLE ${name}`);
+    await expect(session.query('EXECUTE live')).rejects.toThrow(
+      'permission denied for table forms',
+    );
+  },
+);
 
 test('a restore without policies opens the copy to no role, and a refresh takes its grant back', async () => {
   const { database, low } = await guardedDatabase();
@@ -273,4 +280,13 @@ test('a key that a policy could not look up, such as a numeric, is not scanned f
     GRANT SELECT ON ALL TABLES IN SCHEMA public TO ${reader.name}`);
   expect(await expectTwinsEqual(reader, 'v')).toBe(1000);
   expect(await rowsRead(reader, 'SELECT FROM v')).toBeLessThan(3 * 2000);
+});
+
+test("a view with bypassRowSecurity can serve its own table's policy", async () => {
+  const { database, low } = await guardedDatabase();
+  await createTwins(database.db, 'v', { bypassRowSecurity: true });
+  await database.query(
+    'ALTER POLICY low ON forms USING (id IN (SELECT forms_id FROM v WHERE "data.n" > 190))',
+  );
+  expect(await low.query('SELECT FROM forms')).toHaveLength(5);
 });

@@ -1,12 +1,25 @@
 // The checks that a live view makes of its reader. They run with the reader's rights and search path,
 // so they name in full the built-ins that decide anything.
 //
-// They are labelled immutable, so that they run while the query is planned and leave nothing in its
+// Those that are labelled immutable run while the query is planned and leave nothing in its
 // plan. Postgres plans again when the view, the table's grants or its row-level security change, and for
 // each role if the table has row-level security.
 
 import { routine } from '../../postgres/routine.js';
 import { hasFixedSnapshot } from './catalog.js';
+
+/** Runs once in each query, since a kept plan may be run by another role than it was made for. */
+export const requireSelect = routine(
+  `FUNCTION require_select_v1(source regclass, may_bypass boolean) RETURNS boolean
+LANGUAGE plpgsql STABLE PARALLEL SAFE`,
+  `
+BEGIN
+  IF pg_catalog.has_table_privilege(source, 'SELECT')
+    AND (may_bypass OR NOT pg_catalog.row_security_active(source)) THEN RETURN true; END IF;
+  RAISE insufficient_privilege USING MESSAGE = format('permission denied for table %s', source),
+    HINT = 'A live view is open to roles that may read every row of its table.';
+END`,
+);
 
 /**
  * Whether the reader may be given the live table as it is: no policy of the source applies, or the

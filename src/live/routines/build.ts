@@ -83,7 +83,7 @@ DECLARE
   is_moved boolean;
   is_trusted boolean;
   is_rewired boolean;
-  is_new boolean;
+  is_written boolean;
   writer_views text[];
   item jsonb;
   table_name text;
@@ -111,23 +111,23 @@ BEGIN
 
   FOR item IN SELECT jsonb_array_elements(recipe -> 'tables') LOOP
     table_name := item ->> 'name';
-    is_new := ${relationOf('table_name')} IS NULL;
     IF ${isMissing('table_name', 'source')} THEN
       CALL ${nameOf(createSourceView)}(item, recipe, source);
       CALL ${nameOf(claim)}(${partOf('table_name', 'source')}::regclass, owner);
     END IF;
-    IF is_new THEN
+    is_written := ${relationOf('table_name')} IS NULL;
+    IF is_written THEN
       CALL ${nameOf(createLiveTable)}(item, source, token);
       CALL ${nameOf(claim)}(${relationOf('table_name')}, owner);
     ELSE
       CALL ${nameOf(extendTable)}(item, kept, token);
       IF token IS NULL AND (NOT is_trusted OR EXISTS (SELECT FROM ${pendingIn('recipe')} p WHERE p.table_name = item ->> 'name')) THEN
         EXECUTE ${forAllRows('update_rows', 'table_name')};
-        is_new := true;
+        is_written := true;
       END IF;
     END IF;
-    IF token IS NULL OR is_new THEN CALL ${nameOf(buildIndexes)}(item, owner); END IF;
-    IF is_new AND pg_relation_size(${relationOf('table_name')}) > 0 THEN EXECUTE format('ANALYZE %s', ${relationOf('table_name')}); END IF;
+    IF token IS NULL OR is_written THEN CALL ${nameOf(buildIndexes)}(item, owner); END IF;
+    IF is_written AND pg_relation_size(${relationOf('table_name')}) > 0 THEN EXECUTE format('ANALYZE %s', ${relationOf('table_name')}); END IF;
   END LOOP;
   IF token IS NULL THEN CALL ${nameOf(markFilled)}(recipe, NULL); END IF;
 

@@ -48,9 +48,15 @@ DECLARE
 BEGIN
   IF ${nameOf(mayExtend)}(former, note::jsonb ->> 'name') AND (${recipeOf('former')} -> 'writes' = interim::jsonb -> 'writes'
     OR EXISTS (SELECT FROM pg_locks WHERE pid = pg_backend_pid() AND relation = ${sourceOf('former')} AND mode = 'AccessExclusiveLock'))
-  THEN CALL ${nameOf(buildLive)}(interim, made_by, interim_hash, '${compare.ifNeeded}');
-  ELSE CALL ${nameOf(buildLive)}(note, made_by, made_hash, '${compare.ifNeeded}');
+  THEN
+    BEGIN
+      CALL ${nameOf(buildLive)}(interim, made_by, interim_hash, '${compare.ifNeeded}');
+      RETURN;
+    -- A new index takes in the rows that the fill has just replaced, whose strings had no bound.
+    EXCEPTION WHEN program_limit_exceeded THEN
+    END;
   END IF;
+  CALL ${nameOf(buildLive)}(note, made_by, made_hash, '${compare.ifNeeded}');
 END`,
   [mayExtend, buildLive],
 );

@@ -48,7 +48,7 @@ DECLARE
 BEGIN
   IF members <> '{}' THEN
     CALL ${nameOf(define)}(route, '',
-      format('RETURNS text[] LANGUAGE sql STABLE AS %L', format('SELECT %L::text[]', members)), owner);
+      format('RETURNS text[] LANGUAGE sql STABLE RETURN %L::text[]', members), owner);
     RETURN;
   END IF;
   EXECUTE format('DROP FUNCTION IF EXISTS %s', route);
@@ -67,7 +67,7 @@ END`,
 
 /** Writes no longer reach the view's tables after this. */
 export const detachTriggers = routine(
-  `PROCEDURE detach_triggers_v1(main text) LANGUAGE plpgsql ${fixedPath}`,
+  `PROCEDURE detach_triggers_v1(main text) LANGUAGE plpgsql ${fixedPath} SET client_min_messages = warning`,
   `
 DECLARE
   route text := ${routeOf('main')};

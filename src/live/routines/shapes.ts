@@ -9,7 +9,7 @@
 import { ownSchema, privateSchema } from '../../postgres/quote.js';
 import { fixedPath, nameOf, routine } from '../../postgres/routine.js';
 import { template } from '../../postgres/template.js';
-import { asRow, mayScan, requireFilled } from './access.js';
+import { asRow, mayScan, requireFilled, requireSelect } from './access.js';
 import {
   isMissing,
   keyColumns,
@@ -97,8 +97,11 @@ const createSeenView = template(
   { same_key: 'matches_row' },
 );
 
+// Such a view may be used in the source's own policy, so it must not read the source as the reader.
 const rowsForTableReaders = template(
-  'SELECT {{columns}} FROM {{rights_check}}, {{live}} r WHERE {{is_filled}} AND {{may_scan}} IS NOT NULL',
+  `SELECT {{columns}} FROM (SELECT {{columns}} FROM {{live}} r) r
+    WHERE {{is_filled}} AND {{may_scan}} IS NOT NULL AND ${nameOf(requireSelect)}({{source_oid}}, true)`,
+  { source_oid: 'quote_literal(source)' },
 );
 
 // The subquery keeps the view from being written to.
@@ -166,7 +169,7 @@ BEGIN
   -- It then shows a role only what the source does, and the view in front reads it with that role's rights.
   EXECUTE format(CASE shape WHEN 'bypass' THEN 'REVOKE ALL ON %s FROM PUBLIC' ELSE 'GRANT SELECT ON %s TO PUBLIC' END, rows_view);
 END`,
-  [liveRelation, keyColumns, claim, mayScan, requireFilled, asRow],
+  [liveRelation, keyColumns, claim, mayScan, requireFilled, requireSelect, asRow],
 );
 
 // Naming the whole row makes it ask for SELECT on every column, and not only on the key.

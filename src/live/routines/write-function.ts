@@ -22,7 +22,7 @@ import { statements } from './statements.js';
 export const writeFunctions = "ARRAY['insert', 'update', 'reinsert', 'replace', 'commands']";
 
 /** A connection keeps the plans of this many live views. Those of an insert are a third of the size. */
-export const mostPlans = { inserts: 1000, updates: 32 };
+export const mostPlans = { inserts: 1000, updates: 24 };
 
 /** Notes in a setting whose plans the connection has, since Postgres would never let go of them. */
 export const keepsPlans = routine(
