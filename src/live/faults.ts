@@ -7,7 +7,7 @@ import type { ViewPlan } from '../plan/model.js';
 import { displayName, literal, ownSchema, regclassLiteral } from '../postgres/quote.js';
 import { nameOf } from '../postgres/routine.js';
 import { noteOf } from '../sql/marks.js';
-import { relationNamed, sourceOf } from './routines/catalog.js';
+import { isMissing, keyOf, relationNamed, sourceOf } from './routines/catalog.js';
 import { citusAdvice, citusRefusal } from './routines/check.js';
 import { liveDrift, liveFault } from './routines/fault.js';
 import { shapeFault } from './routines/shapes.js';
@@ -84,6 +84,8 @@ export async function findLiveFault(db: Database, main: LiveTable): Promise<stri
   return row?.fault ?? undefined;
 }
 
+const hasShapeFault = `to_regproc('${nameOf(shapeFault)}') IS NOT NULL`;
+
 /** SQL for one of `shapeFaults`, or NULL. `main` is SQL for a name. */
 export function shapeFaultOf(main: string): string {
   return `${nameOf(shapeFault)}(${noteOf(relationNamed(main))}::jsonb, ${sourceOf(main)})`;
@@ -91,7 +93,25 @@ export function shapeFaultOf(main: string): string {
 
 /** Whether the view's tables have not followed their source's row-level security or persistence. */
 export async function findShapeFault(db: Database, main: LiveTable): Promise<string | undefined> {
-  if (!(await holds(db, `to_regproc('${nameOf(shapeFault)}') IS NOT NULL`))) return undefined;
+  if (!(await holds(db, hasShapeFault))) return undefined;
   const query = `SELECT ${shapeFaultOf(literal(main.name))} AS fault`;
   return (await run<{ fault: string | null }>(db, query, reading))[0]?.fault ?? undefined;
+}
+
+/** Those under row-level security whose tables have no policy, only since their owner may not use the private schema. */
+export async function findWithoutPolicy<TView extends { plan: ViewPlan; owner: string }>(
+  db: Database,
+  views: readonly TView[],
+): Promise<TView[]> {
+  const live = views.filter(({ plan }) => isLive(plan));
+  if (live.length === 0 || !(await holds(db, hasShapeFault))) return [];
+  const names = live.map(({ plan, owner }) => liveTables(plan, owner)[0].name);
+  const rows = await run<{ main: string }>(
+    db,
+    `SELECT main FROM unnest(ARRAY[${names.map(literal)}]) main JOIN pg_class c ON c.oid = ${sourceOf('main')}
+    WHERE relrowsecurity AND NOT ${isMissing('main', 'seen')} AND (SELECT bool_and(is_leakproof) FROM ${keyOf('c.oid')})`,
+    reading,
+  );
+  const found = new Set(rows.map(({ main }) => main));
+  return live.filter((_, at) => found.has(names[at] as string));
 }

@@ -46,9 +46,9 @@ function definitionOf({ index }: ColumnIndex): string {
 /** Undefined where one table cannot serve both. */
 function extend(former: LiveTable, wanted: RelationPlan, isLegacy = false): LiveTable | undefined {
   const byName = new Map(wanted.columns.map((it) => [it.name, it]));
-  const changed = former.relation.columns.filter((it) => {
-    return columnHash(byName.get(it.name) ?? it) !== columnHash(it);
-  });
+  const changed = former.relation.columns.filter(
+    (it) => columnHash(byName.get(it.name) ?? it) !== columnHash(it),
+  );
   const hasOnlyNewBound = (it: ColumnPlan): boolean => {
     const successor = byName.get(it.name) as ColumnPlan;
     const isSame = columnHash(withoutBound(it)) === columnHash(withoutBound(successor));

@@ -3,6 +3,7 @@
 import { type Database, holds, oidsOf, reading, run } from '../database/session.js';
 import { lacksUsage } from '../database/setup.js';
 import { hasLegacyStatistics } from '../legacy/tables.js';
+import { findWithoutPolicy } from '../live/faults.js';
 import { isLive } from '../live/tables.js';
 import { mayCompareViews } from '../objects/edited-views.js';
 import type { StoredView } from '../objects/records.js';
@@ -13,6 +14,7 @@ import {
   literal,
   ownSchema,
   ownSchemas,
+  privateSchema,
   type QualifiedName,
   regclassLiteral,
 } from '../postgres/quote.js';
@@ -92,6 +94,19 @@ export async function findGuardedOwners(
   });
 }
 
+async function findSlowPolicies(
+  db: Database,
+  views: readonly StoredView[],
+): Promise<StatusFinding[]> {
+  return (await findWithoutPolicy(db, views)).map(({ plan: { name } }) => ({
+    level: 'advice',
+    kind: 'row-security',
+    name,
+    message: `Under a policy, joins and ordered queries on "${name}" are slow, since its owner may not use the schema "${privateSchema}".`,
+    fix: `Create that schema if it is missing, and grant the table's owner USAGE and CREATE on it. ${runRefresh}`,
+  }));
+}
+
 async function findPublications(
   db: Database,
   views: readonly StoredView[],
@@ -116,6 +131,7 @@ export async function findHazards(
   return [
     ...(await findGuardedIndexes(db, views)),
     ...(await findGuardedOwners(db, views)),
+    ...(await findSlowPolicies(db, views)),
     ...(await findPublications(db, views)),
   ];
 }

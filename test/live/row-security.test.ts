@@ -1,6 +1,8 @@
 import { jsonb, numeric, pgTable } from 'drizzle-orm/pg-core';
 import { expect, test } from 'vitest';
 import { refreshJsonView } from '../../src/index.js';
+import { findViews } from '../../src/objects/records.js';
+import { findHazards } from '../../src/status/hazards.js';
 import { createForms, formsDatabase, int, object, testDatabase } from '../support/fixtures.js';
 import {
   columns,
@@ -267,6 +269,18 @@ test('an owner that may not make the private schema still has its policies appli
   await owner.query(`GRANT SELECT ON ALL TABLES IN SCHEMA public TO ${reader.name}`);
   expect(await expectTwinsEqual(reader, 'v')).toBe(50);
   expect(await rowsRead(reader, 'SELECT FROM v WHERE "data.n" = 50')).toBeLessThan(10);
+
+  const advice = async () =>
+    (await findHazards(owner.db, await findViews(owner.db))).map(({ message }) => message);
+  expect(await advice()).toEqual([
+    expect.stringContaining('may not use the schema "jsonalchemy_private"'),
+  ]);
+  await database.query(
+    `CREATE SCHEMA jsonalchemy_private; GRANT USAGE, CREATE ON SCHEMA jsonalchemy_private TO ${owner.name}`,
+  );
+  await refreshJsonView(owner.db, 'v');
+  expect(await advice()).toEqual([]);
+  expect(await rowsRead(reader, 'SELECT min("data.n") FROM v')).toBeLessThan(10);
 });
 
 test('a key that a policy could not look up, such as a numeric, is not scanned for each row', async () => {

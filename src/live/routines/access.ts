@@ -1,9 +1,9 @@
 // The checks that a live view makes of its reader. They run with the reader's rights and search path,
 // so they name in full the built-ins that decide anything.
 //
-// Those that are labelled immutable run while the query is planned and leave nothing in its
-// plan. Postgres plans again when the view, the table's grants or its row-level security change, and for
-// each role if the table has row-level security.
+// Those that are labelled immutable run while the query is planned, and leave nothing in its plan.
+// Postgres plans again when the view, the table's grants or its row-level security change, and for each
+// role if the table has row-level security.
 
 import { routine } from '../../postgres/routine.js';
 import { hasFixedSnapshot } from './catalog.js';
