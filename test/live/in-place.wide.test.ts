@@ -72,7 +72,8 @@ describe.each([
 
   test('gives a B-tree to a string that is too long for one', async () => {
     const database = await liveDatabase();
-    await database.insert({ note: randomBytes(4000).toString('hex') });
+    const document = JSON.stringify({ note: randomBytes(4000).toString('hex') });
+    await database.query(`INSERT INTO ${columns} VALUES (41, 1, '${document}')`);
     await replace(database.db, { columns: { note: { index: 'btree' } } });
     expect(await expectTwinsEqual(database, 'v')).toBe(21);
   });
