@@ -14,7 +14,7 @@ export function lateCopyWarnings({ change }: Schedule, created: ReadonlySet<stri
   });
   return [...new Set(plans)].map(
     ({ name, table }) =>
-      `the copy behind "${name}" is rebuilt in the transaction that changes a column of ${displayName(table)}, ` +
+      `the copy behind "${name}" is filled in the transaction that changes a column of ${displayName(table)}, ` +
       `and all queries on the table wait for that. ${copyAdvice}`,
   );
 }
@@ -24,9 +24,8 @@ export function carriedColumnWarnings({ formers }: Changes): string[] {
   return [...formers].flatMap(([object, { recorded }]) => {
     if (!isView(object) || object.relation.storage === 'view' || !recorded) return [];
     const column = object.reads.find((name) => !recorded.reads.includes(name));
-    const fate = object.relation.storage === 'live' ? 'extended' : 'rebuilt';
     return column
-      ? `the copy behind "${object.name}" is ${fate}, since it now reads the column "${column}". ${copyAdvice}`
+      ? `the copy behind "${object.name}" is filled, since it now reads the column "${column}". ${copyAdvice}`
       : [];
   });
 }

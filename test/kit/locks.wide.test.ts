@@ -89,7 +89,7 @@ describe.each(eachLineAndWay('stable'))('on Drizzle %s, by %s', (line, way) => {
     await apply(app.setViews(view({ a: int }, "storage: 'live'")));
     await app.setTables(formsTable("rank: integer('rank')")).codegen();
     const { output } = await succeed(app.kit(way === 'push' ? 'push' : 'generate'));
-    expect(output).toMatch(/the copy behind "v" is extended.*`include`/);
+    expect(output).toMatch(/the copy behind "v" is filled.*`include`/);
   });
 });
 
