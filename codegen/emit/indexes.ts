@@ -9,7 +9,7 @@ import { Imports, isBindingName, member, templateText, text } from './syntax.js'
 
 const pgCore = 'drizzle-orm/pg-core';
 
-/** A key of an index names one column of the table, first ahead of any of the user's text. */
+/** A key of an index reads one column of the table, and first names it ahead of any of the user's text. */
 function keyParts(key: string, { source }: ColumnPlan, plan: ViewPlan): FilterPart[] {
   const column = source.kind === 'table' ? source.column : plan.document;
   const name = identifier(column.name);

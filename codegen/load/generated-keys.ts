@@ -1,5 +1,5 @@
-// Reads back what each key means, and how it is read, in the views.ts that is on disk. It parses the file, which a
-// formatter may have rewritten, and which may no longer load.
+// Reads back what each key means, and how it is read, in the views.ts that is on disk. It parses
+// the file, which a formatter may have rewritten, and which may no longer load.
 
 import type { KeyMeaning } from '../../src/plan/key-changes.js';
 import type { EarlierReading } from '../../src/plan/shortcuts.js';

@@ -47,11 +47,16 @@ export function detachLegacyTriggers(name: string): string {
   END IF;`;
 }
 
-/** PL/pgSQL that builds or repairs from a legacy recipe. `should` says whether to compare the rows. */
-export function buildLegacy(recipe: string, owner: string, hash: string, should = true): string {
+/** PL/pgSQL that builds or repairs from a legacy recipe. */
+export function buildLegacy(
+  recipe: string,
+  owner: string,
+  hash: string,
+  comparesRows = true,
+): string {
   return `IF to_regproc('${ownSchema}.build_live_v2') IS NULL
-      THEN CALL ${ownSchema}.build_live_v1(${recipe}, ${owner}, ${hash}, ${should});
-      ELSE CALL ${ownSchema}.build_live_v2(${recipe}, ${owner}, ${hash}, '${should ? 'always' : 'none'}');
+      THEN CALL ${ownSchema}.build_live_v1(${recipe}, ${owner}, ${hash}, ${comparesRows});
+      ELSE CALL ${ownSchema}.build_live_v2(${recipe}, ${owner}, ${hash}, '${comparesRows ? 'always' : 'none'}');
       END IF;`;
 }
 

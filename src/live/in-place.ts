@@ -2,7 +2,7 @@
 
 import type { ColumnPlan, RelationPlan, ViewPlan } from '../plan/model.js';
 import { type ColumnIndex, copyIndexes } from '../sql/indexes.js';
-import { companionOf } from '../sql/repeats.js';
+import { companionName } from '../sql/repeats.js';
 import {
   columnHash,
   type LiveTable,
@@ -73,7 +73,6 @@ function extend(former: LiveTable, wanted: RelationPlan, isLegacy = false): Live
 
 function renamesOf(from: LiveTable, to: LiveTable): [string, string][] {
   const names = new Map(from.indexes.map((it) => [definitionOf(it), it.index.name]));
-  const companionName = (name: string): string => companionOf({ ...to, name }).name;
   const indexes = to.indexes.flatMap((it): [string, string][] => {
     const [before, after] = [names.get(definitionOf(it)) as string, it.index.name];
     if (it.index.method !== 'hash') return [[before, after]];

@@ -4,9 +4,8 @@
 import { hashOf } from '../hash.js';
 import type { ViewPlan } from '../plan/model.js';
 import { identifier, unsplittableJson as json, regclassText } from '../postgres/quote.js';
-import type { ColumnIndex } from '../sql/indexes.js';
 import { currentFormat } from '../sql/marks.js';
-import { companionOf, samplingOf } from '../sql/repeats.js';
+import { companionName, samplingOf } from '../sql/repeats.js';
 import { columnExpression, copyScope, joinsOf } from '../sql/select.js';
 import { compareText } from '../text.js';
 import { columnHash, inStoredOrder, type LiveTable, type LiveTables } from './tables.js';
@@ -57,8 +56,6 @@ export function appliesPolicies({ securityInvoker, bypassRowSecurity }: ViewPlan
 
 function tableRecipe(plan: ViewPlan, table: LiveTable): TableRecipe {
   const { id, name, relation, indexes } = table;
-  const companionName = ({ index }: ColumnIndex): string =>
-    companionOf({ ...table, name: index.name }).name;
   const scope = copyScope(plan, relation);
   const columns = inStoredOrder(relation.columns).map((it) => ({
     name: it.name,
@@ -69,11 +66,11 @@ function tableRecipe(plan: ViewPlan, table: LiveTable): TableRecipe {
     name: it.index.name,
     method: it.index.method,
     keys: it.index.expression,
-    companion: samplingOf(plan, it) && companionName(it),
+    companion: samplingOf(plan, it) && companionName(it.index.name),
   }));
   listed.sort((a, b) => compareText(a.name, b.name));
   const joins = joinsOf(scope, relation).join(' ').replace(/\n */g, ' ');
-  const leaving = table.leaving?.flatMap((it) => [it.index.name, companionName(it)]);
+  const leaving = table.leaving?.flatMap(({ index }) => [index.name, companionName(index.name)]);
   return { id, name, key: relation.rowKey, joins, leaving, columns, indexes: listed };
 }
 

@@ -172,9 +172,10 @@ function prepare(object: LiveObject, former: Present, tables: LiveTables): Opera
   const interim = interimRecipe(object.plan, tables);
   const hashes = [object.owner, hashOf(interim, 12), object.hash].map(literal);
   const beside = build(object, compare.ifNeeded);
+  // No batches follow, so any token will do: the next transaction fills what is pending.
+  const extension = extend(object, former, interim, 'at-once');
   return [
-    // No batches follow, so any token will do: the next transaction fills what is pending.
-    extend(object, former, interim, 'at-once'),
+    extension,
     {
       ...beside,
       sql: callOf(prepareChange, quoted(interim), quoted(object.recipe), ...hashes),
@@ -186,7 +187,7 @@ function prepare(object: LiveObject, former: Present, tables: LiveTables): Opera
         finishChange,
       ],
       isDone: `(${beside.isDone} OR ${isBuilt(interim)})`,
-      undo: undoFor(object, former),
+      undo: extension.undo,
     },
   ];
 }

@@ -21,6 +21,9 @@ import { damaged, type Present } from './model.js';
 const doingFor = ({ plan }: LiveObject): string =>
   `fill the live tables of the view "${plan.name}"`;
 
+const isThere = (db: Database, name: string): Promise<boolean> =>
+  holds(db, `${relationOf(literal(name))} IS NOT NULL`);
+
 /** Copies the rows in short transactions. Another change may begin the same fill again, with another token. */
 function fillInBatches(object: LiveObject, { name, tables }: Recipe, token: string): Operation[] {
   const { after, size } = batchSettings;
@@ -68,7 +71,7 @@ async function addIndexes(
   const operations: Operation[] = [];
   for (const made of (await locate(db, tables)).flatMap((it) => it.indexes)) {
     const { index } = made;
-    if (await holds(db, `${relationOf(literal(index.name))} IS NOT NULL`)) continue;
+    if (await isThere(db, index.name)) continue;
     const doing = `create the index "${index.name}" for the view "${plan.name}"`;
     const sampling = samplingOf(plan, made);
     const name = qualified({ ...index.table, name: index.name });
@@ -92,7 +95,7 @@ export async function* prebuildLive(
     if (former.hash !== damaged) yield addIndexes(db, object, object.tables);
     return;
   }
-  if (await holds(db, `${relationOf(literal(object.name))} IS NOT NULL`)) return;
+  if (await isThere(db, object.name)) return;
   if (!former) return yield buildBeside(object);
   const tables = inPlaceFrom(former, object)?.interim;
   if (!tables) return;

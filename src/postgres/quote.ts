@@ -55,8 +55,8 @@ export function dollarQuoted(text: string, word = ''): string {
 }
 
 /** JSON with no `;` or `--`, where migration tools split a file even inside a string. */
-export function unsplittableJson(value: unknown, indent?: number): string {
-  const text = JSON.stringify(value, null, indent);
+export function unsplittableJson(value: unknown): string {
+  const text = JSON.stringify(value);
   return text.replace(/[;\u2028\u2029]|(?<=-)-/g, (it) => `\\u${hex(it)}`);
 }
 

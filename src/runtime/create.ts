@@ -28,7 +28,7 @@ import { assertKeysKeepMeaning, meaningOf } from '../plan/key-changes.js';
 import { faultsIn, flag, must } from '../plan/options.js';
 import { type PlannedView, planView } from '../plan/plan.js';
 import { recordOf, type ViewRecord } from '../plan/record.js';
-import { keepShortcuts } from '../plan/shortcuts.js';
+import { boundToIndexes, keepShortcuts } from '../plan/shortcuts.js';
 import { qualified } from '../postgres/quote.js';
 import { isStandardSchema } from '../schema/standard.js';
 import { handleOf, type JsonViewHandle } from './handles.js';
@@ -76,6 +76,7 @@ async function followSearchPath(db: Database, record: ViewRecord): Promise<ViewR
 
 async function keepStoredShortcuts(db: Database, record: ViewRecord): Promise<ViewRecord> {
   const { plan } = record;
+  if (boundToIndexes(plan).length === 0) return record;
   const namesakes = await findAllViews(db, plan.name);
   const stored = namesakes.find((it) => it.plan.table.schema === plan.table.schema);
   const [main] = stored?.plan.relations ?? [];

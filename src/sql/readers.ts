@@ -74,9 +74,10 @@ function readersOfColumn(column: ColumnPlan): Routine[] {
   if (source.kind !== 'value' || !source.type || hasFormerReader(column)) return [];
   const type = columnTypes[source.type];
   const whole = source.isList ? arrayReaderOf(type) : type.reader.routine;
+  const shortcut = source.shortcut && type.reader.shortcut?.routine;
   return [
     ...(whole ? [whole] : []),
-    ...(source.shortcut ? [type.reader.shortcut?.routine ?? []].flat() : []),
+    ...(shortcut ? [shortcut] : []),
     ...(source.precision === undefined ? [] : [cutterOf(type, source.isList)]),
   ];
 }

@@ -25,9 +25,13 @@ export interface Sampling {
 
 const commonPrefix = 'jsonalchemy_common_';
 
+export function companionName(indexName: string): string {
+  return commonPrefix + indexName.slice(-12);
+}
+
 /** The B-tree that may stand beside a hash index. */
 export function companionOf({ schema, name }: QualifiedName): QualifiedName {
-  return { schema, name: commonPrefix + name.slice(-12) };
+  return { schema, name: companionName(name) };
 }
 
 /** Undefined for an index that repeats do not slow. A live table has its own rows, and no other tenant's. */
@@ -78,7 +82,7 @@ export function commonValuesQuery({ table, query }: Sampling, percent: string): 
 export function splitIndex(index: TableIndex, common: string): [TableIndex, TableIndex] {
   const where = (test: string): string =>
     `${index.predicate ? `(${index.predicate}) AND ` : ''}${index.expression} ${test} (${common})`;
-  const { name } = companionOf({ ...index.table, name: index.name });
+  const name = companionName(index.name);
   return [
     { ...index, predicate: where('<> ALL') },
     { ...index, name, method: 'btree', predicate: where('= ANY') },
@@ -86,7 +90,7 @@ export function splitIndex(index: TableIndex, common: string): [TableIndex, Tabl
 }
 
 export function companionMark(indexName: string, owner: string): string {
-  const { name } = companionOf({ schema: '', name: indexName });
+  const name = companionName(indexName);
   return markText(name, owner, indexName.slice(-12));
 }
 

@@ -55,6 +55,10 @@ export const markOfTable = (name: string): string =>
 export const ownerOf = (relation: string): string =>
   `(SELECT relowner::regrole FROM pg_class WHERE oid = ${relation})`;
 
+/** An array of the OIDs of a table and its partitions. */
+export const withPartitions = (table: string): string =>
+  `ARRAY(SELECT relid::oid FROM pg_partition_tree(${table})) || ${table}::oid`;
+
 /** By dependency and not by name, so that it follows a renamed table. */
 export const sourceOf = (name: string): string =>
   `(SELECT DISTINCT refobjid::regclass FROM pg_rewrite r

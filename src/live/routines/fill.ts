@@ -11,6 +11,7 @@ import {
   relationOf,
   sourceOf,
   tablesOf,
+  withPartitions,
 } from './catalog.js';
 import { byKeyOnly, lookupSql } from './statements.js';
 
@@ -70,7 +71,7 @@ const isLarge = routine(
 DECLARE
   source regclass := ${sourceOf('main')};
   most bigint := (SELECT sqrt(2 * size * sum(greatest(reltuples, 1))) FROM pg_class
-    WHERE oid = ANY (ARRAY(SELECT relid::oid FROM pg_partition_tree(source)) || source::oid));
+    WHERE oid = ANY (${withPartitions('source')}));
   counted bigint;
 BEGIN
   EXECUTE format('SELECT count(*) FROM (SELECT FROM %s LIMIT %s) r', ${partOf('main', 'source')}, most) INTO counted;

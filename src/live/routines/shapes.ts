@@ -18,6 +18,7 @@ import {
   partOf,
   relationOf,
   tablesOf,
+  withPartitions,
 } from './catalog.js';
 import { claim, granteeName } from './ownership.js';
 
@@ -43,7 +44,7 @@ export const wantedShape = routine(
 
 /** A crash empties an unlogged table, and must empty its live tables with it. */
 export const isUnlogged = `(SELECT bool_and(relpersistence = 'u') FROM pg_class
-    WHERE relkind <> 'p' AND oid = ANY (ARRAY(SELECT relid::oid FROM pg_partition_tree(source)) || source::oid))`;
+    WHERE relkind <> 'p' AND oid = ANY (${withPartitions('source')}))`;
 
 const createPrivateSchema = routine(
   `PROCEDURE create_private_schema_v1(owner regrole) LANGUAGE plpgsql ${fixedPath}`,

@@ -9,7 +9,15 @@ import { detachLegacyTriggers } from '../../legacy/live.js';
 import { isInOwnSchemas, ownSchema } from '../../postgres/quote.js';
 import { fixedPath, nameOf, routine } from '../../postgres/routine.js';
 import { template } from '../../postgres/template.js';
-import { columnsRead, isMissing, keyOf, ownerOf, partOf, relationOf } from './catalog.js';
+import {
+  columnsRead,
+  isMissing,
+  keyOf,
+  ownerOf,
+  partOf,
+  relationOf,
+  withPartitions,
+} from './catalog.js';
 import { define } from './ownership.js';
 import { detachTriggers, reroute, routeOf, routeSuffix } from './routes.js';
 import { byKeyOnly } from './statements.js';
@@ -29,7 +37,7 @@ LANGUAGE sql STABLE ${fixedPath}`,
   SELECT target, name, format('AFTER %s ON %s %s', event, target, level), argument, (
     SELECT coalesce(bool_and(tgenabled IN ('O', 'A')) AND bool_or(tgrelid = target), false)
     FROM pg_trigger WHERE tgname = name::name AND (tgtype & 1 = 1) = (level = 'FOR EACH ROW')
-      AND tgrelid = ANY (ARRAY(SELECT relid::oid FROM pg_partition_tree(target)) || target::oid))
+      AND tgrelid = ANY (${withPartitions('target')}))
   FROM (
     SELECT source, event, CASE WHEN ${needsRowTriggers} THEN 'FOR EACH ROW' ELSE 'REFERENCING ' || transitions END, ''
     FROM (VALUES ('insert', 'NEW TABLE AS new_rows'), ('delete', 'OLD TABLE AS old_rows'),
