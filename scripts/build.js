@@ -7,7 +7,8 @@ import { bundleTools } from './vendor.js';
 // tsc never deletes, and the output of a removed source file would be packed.
 rmSync('dist', { recursive: true, force: true });
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
-const { status } = spawnSync(process.execPath, [tsc, '-p', 'tsconfig.build.json'], {
+// Checking the types would double the time, and `npm run typecheck` does it.
+const { status } = spawnSync(process.execPath, [tsc, '-p', 'tsconfig.build.json', '--noCheck'], {
   stdio: 'inherit',
 });
 if (status !== 0) process.exit(1);
