@@ -1,5 +1,5 @@
 import { type Database, holds } from '../../src/database/session.js';
-import { assertNotOnCitus } from '../../src/live/faults.js';
+import { assertNotOnCitus } from '../../src/live/citus.js';
 import { changesBetween } from '../../src/migrate/diff.js';
 import { withLease } from '../../src/migrate/executor.js';
 import { prebuildChanges } from '../../src/migrate/prebuild.js';

@@ -2,7 +2,7 @@
 
 import { type Database, holds, reading, run } from '../../src/database/session.js';
 import { JsonAlchemyError, messageOf } from '../../src/errors.js';
-import { assertNotOnCitus } from '../../src/live/faults.js';
+import { assertNotOnCitus } from '../../src/live/citus.js';
 import { apply, type Job } from '../../src/migrate/apply.js';
 import type { Changes } from '../../src/migrate/diff.js';
 import { execute } from '../../src/migrate/executor.js';

@@ -1,61 +1,15 @@
-// Finds a view's live tables in a database, what keeps them from being made, and what is wrong with them.
+// Asks a database what is wrong with a view's live tables.
 
 import { type Database, holds, reading, run } from '../database/session.js';
-import { JsonAlchemyError } from '../errors.js';
 import { isLegacyRecipe, legacyDriftFunction, legacyFaultFunctions } from '../legacy/live.js';
 import type { ViewPlan } from '../plan/model.js';
-import { displayName, literal, ownSchema, regclassLiteral } from '../postgres/quote.js';
+import { literal, ownSchema } from '../postgres/quote.js';
 import { nameOf } from '../postgres/routine.js';
 import { noteOf } from '../sql/marks.js';
 import { isMissing, keyOf, relationNamed, sourceOf } from './routines/catalog.js';
-import { citusAdvice, citusRefusal } from './routines/check.js';
 import { liveDrift, liveFault } from './routines/fault.js';
 import { shapeFault } from './routines/shapes.js';
-import { isLive, type LiveTable, legacyTables, liveTables } from './tables.js';
-
-/** Building would refuse too. This tells before anything else has changed. */
-export async function assertNotOnCitus(db: Database, plans: readonly ViewPlan[]): Promise<void> {
-  const live = [...new Set(plans.filter(isLive))];
-  const hasCitus = "to_regclass('pg_catalog.pg_dist_partition') IS NOT NULL";
-  if (live.length === 0 || !(await holds(db, hasCitus))) return;
-  for (const { name, table } of live) {
-    const isDistributed = `to_regclass(${regclassLiteral(table)}) IN (SELECT logicalrelid FROM pg_catalog.pg_dist_partition)`;
-    if (await holds(db, isDistributed))
-      throw new JsonAlchemyError(
-        `View "${name}": ${citusRefusal(displayName(table))}. ${citusAdvice}`,
-      );
-  }
-}
-
-/** Those of these tables that are there, each in the schema that it is really in. */
-export async function locate(db: Database, tables: readonly LiveTable[]): Promise<LiveTable[]> {
-  const rows = await run<{ name: string; schema: string }>(
-    db,
-    `SELECT name, relnamespace::regnamespace::text AS schema
-    FROM unnest(ARRAY[${tables.map(({ name }) => literal(name))}]) name JOIN pg_class c ON c.oid = ${relationNamed('name')}`,
-    reading,
-  );
-  return tables.flatMap((it) => {
-    const table = rows.find(({ name }) => name === it.name);
-    if (!table) return [];
-    const indexes = it.indexes.map((made) => ({ ...made, index: { ...made.index, table } }));
-    return { ...it, ...table, indexes };
-  });
-}
-
-/** A view's live tables, under today's names or those of an earlier release. The main one is first. */
-export async function findLiveTables(
-  db: Database,
-  plan: ViewPlan,
-  owner: string,
-): Promise<LiveTable[]> {
-  if (!isLive(plan)) return [];
-  for (const tablesOf of [liveTables, legacyTables]) {
-    const found = await locate(db, tablesOf(plan, owner));
-    if (found[0] && !found[0].relation.path) return found;
-  }
-  return [];
-}
+import { isLive, type LiveTable, liveTables } from './tables.js';
 
 /** The newest installed version of the function that says what is out of order with a live table. */
 export async function findFaultFunction(db: Database): Promise<string | undefined> {

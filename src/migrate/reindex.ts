@@ -2,7 +2,7 @@
 
 import { type Operation, operationsOf } from '../database/operation.js';
 import { type Database, reading, run } from '../database/session.js';
-import { findLiveTables } from '../live/faults.js';
+import { findLiveTables } from '../live/find.js';
 import { buildConcurrently, findCommonValues } from '../objects/concurrent-index.js';
 import type { StoredView } from '../objects/records.js';
 import { renameStatement } from '../objects/relations.js';

@@ -3,7 +3,7 @@
 import { randomUUID } from 'node:crypto';
 import { batchSettings, type Operation, operationsOf } from '../database/operation.js';
 import { type Database, holds } from '../database/session.js';
-import { locate } from '../live/faults.js';
+import { locate } from '../live/find.js';
 import { interimRecipe, type Recipe } from '../live/recipe.js';
 import { markMain, unfinished } from '../live/routines/build.js';
 import { recipeOf, relationOf } from '../live/routines/catalog.js';

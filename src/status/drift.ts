@@ -1,5 +1,6 @@
 import type { Database } from '../database/session.js';
-import { findLiveFault, findLiveTables, findShapeFault } from '../live/faults.js';
+import { findLiveFault, findShapeFault } from '../live/faults.js';
+import { findLiveTables } from '../live/find.js';
 import { shapeFaults } from '../live/routines/shapes.js';
 import { type Changes, changesBetween } from '../migrate/diff.js';
 import { describeObject, objectsOf } from '../objects/kinds.js';
