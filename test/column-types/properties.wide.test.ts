@@ -17,6 +17,7 @@ import {
   planOf,
   str,
 } from '../support/fixtures.js';
+import { preferIndexes } from '../support/plans.js';
 
 const seed = Number(process.env.TEST_SEED ?? 1);
 const text = fc.string({ unit: 'grapheme' }).filter((it) => !it.includes('\0'));
@@ -223,7 +224,7 @@ test.each([
           'SET enable_seqscan = on; SET enable_indexscan = off; SET enable_bitmapscan = off',
         );
         const scanned = await database.rows(query);
-        await database.query('RESET ALL; SET enable_seqscan = off');
+        await database.query(`RESET ALL; ${preferIndexes}`);
         expect(await database.rows(query)).toEqual(scanned);
         if (
           scanned.length > 0 &&

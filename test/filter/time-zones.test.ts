@@ -13,6 +13,7 @@ import { expect, test } from 'vitest';
 import { createJsonView, jsonView, loadJsonView } from '../../src/index.js';
 import { fieldsOf, filterOf } from '../../src/query/index.js';
 import { formatted, object, testDatabase } from '../support/fixtures.js';
+import { preferIndexes } from '../support/plans.js';
 
 const instant = () => timestamp({ withTimezone: true, precision: 3, mode: 'string' });
 const t = pgTable('events', {
@@ -85,7 +86,7 @@ const sessions = [
 
 test("filterOf picks the view's rows, and uses its index, under any TimeZone and DateStyle", async () => {
   const { db, query, column } = await testDatabase({ max: 1 });
-  await query(`${setUp}; SET enable_seqscan = off`);
+  await query(`${setUp}; ${preferIndexes}`);
   const schema = object({ at: formatted('date-time') });
   const faults = [];
   for (const [at, where] of [...indexable, ...unindexable].entries()) {

@@ -1,5 +1,8 @@
 import { sql } from 'drizzle-orm';
 
+/** Postgres 15 gives a disabled scan a huge cost, at which it would compile every such query. */
+export const preferIndexes = 'SET enable_seqscan = off; SET jit = off';
+
 /** The plan of a query, as text. */
 export async function explain({ column }, query) {
   return (await column(`EXPLAIN ${query}`)).join('\n');
