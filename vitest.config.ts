@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
 const wide = 'test/*/*.wide.test.ts';
@@ -14,7 +15,7 @@ export const shared = {
 export default defineConfig({
   test: {
     // More than the cores, since many tests spend their time waiting for a lock.
-    maxWorkers: '150%',
+    maxWorkers: availableParallelism() + 1,
     projects: [
       {
         test: {
