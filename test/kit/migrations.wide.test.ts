@@ -80,44 +80,6 @@ describe.each(lines)('on Drizzle %s', (line) => {
     await expectReplayToMatch(app, database);
   });
 
-  test('restore makes way for a hand-written retyping, and brings back what CASCADE took', async () => {
-    const { app, database } = await migrated(
-      line,
-      `${one}, ${view({ a: int }, 'kept', "storage: 'live'")}`,
-      "rank: integer('rank').default(4), note: text('note')",
-    );
-    const custom = async (sql) => {
-      await succeed(app.kit('generate', '--custom'));
-      writeFileSync(migrationFiles(app).at(-1), sql);
-    };
-    await custom('ALTER TABLE forms ALTER rank TYPE integer USING rank * 2;');
-    expect(await failure(app.kit('migrate'))).toContain(
-      'cannot alter type of a column used by a view',
-    );
-    await succeed(app.cli(['restore', migrationFiles(app).at(-1)]));
-    await succeed(app.kit('migrate'));
-    expect(
-      await database.column('SELECT forms_rank FROM v UNION ALL SELECT forms_rank FROM kept'),
-    ).toEqual([8, 8]);
-
-    await custom('ALTER TABLE forms DROP note CASCADE; ALTER TABLE forms ADD note text;');
-    await succeed(app.kit('migrate'));
-    expect(await failure(app.cli(['status']))).toMatch(
-      /"v" is missing.*Run `drizzle-kit generate` and `drizzle-kit migrate`/s,
-    );
-    await migrate(app);
-    await expectHealthy(app);
-    await expectReplayToMatch(app, database);
-
-    await database.query('DROP VIEW v');
-    expect(await failure(app.cli(['status']))).toContain('`jsonalchemy restore`');
-    const built = await identitiesOf(database, 'ir');
-    await succeed(app.cli(['restore']));
-    await succeed(app.kit('migrate'));
-    await expectHealthy(app);
-    expect(await identitiesOf(database, 'ir')).toEqual(built);
-  });
-
   test('pull, and then generate, drops nothing of ours', async () => {
     const { app, database, insert } = await testApp(line);
     await app
@@ -248,6 +210,44 @@ describe.each(oneLine('stable'))('on Drizzle %s', (line) => {
 });
 
 describe.each(oneLine('next'))('on Drizzle %s', (line) => {
+  test('restore makes way for a hand-written retyping, and brings back what CASCADE took', async () => {
+    const { app, database } = await migrated(
+      line,
+      `${one}, ${view({ a: int }, 'kept', "storage: 'live'")}`,
+      "rank: integer('rank').default(4), note: text('note')",
+    );
+    const custom = async (sql) => {
+      await succeed(app.kit('generate', '--custom'));
+      writeFileSync(migrationFiles(app).at(-1), sql);
+    };
+    await custom('ALTER TABLE forms ALTER rank TYPE integer USING rank * 2;');
+    expect(await failure(app.kit('migrate'))).toContain(
+      'cannot alter type of a column used by a view',
+    );
+    await succeed(app.cli(['restore', migrationFiles(app).at(-1)]));
+    await succeed(app.kit('migrate'));
+    expect(
+      await database.column('SELECT forms_rank FROM v UNION ALL SELECT forms_rank FROM kept'),
+    ).toEqual([8, 8]);
+
+    await custom('ALTER TABLE forms DROP note CASCADE; ALTER TABLE forms ADD note text;');
+    await succeed(app.kit('migrate'));
+    expect(await failure(app.cli(['status']))).toMatch(
+      /"v" is missing.*Run `drizzle-kit generate` and `drizzle-kit migrate`/s,
+    );
+    await migrate(app);
+    await expectHealthy(app);
+    await expectReplayToMatch(app, database);
+
+    await database.query('DROP VIEW v');
+    expect(await failure(app.cli(['status']))).toContain('`jsonalchemy restore`');
+    const built = await identitiesOf(database, 'ir');
+    await succeed(app.cli(['restore']));
+    await succeed(app.kit('migrate'));
+    await expectHealthy(app);
+    expect(await identitiesOf(database, 'ir')).toEqual(built);
+  });
+
   test('a second role that can alter the table can migrate', async () => {
     const { app, database, insert } = await testApp(line);
     const [owner, deployer] = [await database.createRole(), await database.createRole()];

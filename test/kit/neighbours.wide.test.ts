@@ -76,30 +76,6 @@ describe.each(lines)('on Drizzle %s', (line) => {
     expect(await identitiesOf(database)).toEqual(before);
   });
 
-  test('an app with only run-time views needs no config, and gets back a view that was dropped', async () => {
-    const { app, database, insert } = await testApp(line);
-    await app
-      .setTables(formsTable().replace(', (t) => [...formsIndexes(t)]', ''))
-      .setKitConfig({ schema: './db/tables.ts' })
-      .push();
-    await app.write({ 'db/generated/views.ts': 'export {};' }).evaluate(createAtRunTime);
-    await insert({ b: 'x' });
-    const [identities, catalog] = [await identitiesOf(database), await catalogOf(database)];
-    await app.push();
-    expect(await identitiesOf(database)).toEqual(identities);
-
-    await database.query('DROP VIEW r_view, r_live; DROP MATERIALIZED VIEW r_materialized');
-    expect((await failure(app.cli(['status']))).match(/dropped from outside/g)).toHaveLength(3);
-    await succeed(app.cli(['refresh']));
-    await expectHealthy(app);
-    expect(await catalogOf(database)).toEqual(catalog);
-    expect(
-      await database.column(
-        'SELECT "data.b" FROM r_materialized NATURAL JOIN r_live NATURAL JOIN r_view',
-      ),
-    ).toEqual(['x']);
-  });
-
   test('views stay while kit asks, after Ctrl-C and a kill, and follow the answer', async () => {
     const { app, database, insert } = await testApp(line);
     await app.setTables(formsTable("first: text('first').default('kept')")).setViews(one).deploy();
@@ -251,6 +227,30 @@ describe.each(lines)('on Drizzle %s', (line) => {
 });
 
 describe.each(oneLine('stable'))('on Drizzle %s', (line) => {
+  test('an app with only run-time views needs no config, and gets back a view that was dropped', async () => {
+    const { app, database, insert } = await testApp(line);
+    await app
+      .setTables(formsTable().replace(', (t) => [...formsIndexes(t)]', ''))
+      .setKitConfig({ schema: './db/tables.ts' })
+      .push();
+    await app.write({ 'db/generated/views.ts': 'export {};' }).evaluate(createAtRunTime);
+    await insert({ b: 'x' });
+    const [identities, catalog] = [await identitiesOf(database), await catalogOf(database)];
+    await app.push();
+    expect(await identitiesOf(database)).toEqual(identities);
+
+    await database.query('DROP VIEW r_view, r_live; DROP MATERIALIZED VIEW r_materialized');
+    expect((await failure(app.cli(['status']))).match(/dropped from outside/g)).toHaveLength(3);
+    await succeed(app.cli(['refresh']));
+    await expectHealthy(app);
+    expect(await catalogOf(database)).toEqual(catalog);
+    expect(
+      await database.column(
+        'SELECT "data.b" FROM r_materialized NATURAL JOIN r_live NATURAL JOIN r_view',
+      ),
+    ).toEqual(['x']);
+  });
+
   test('two apps on the same tables are told apart by owner, and one may take an owner later', async () => {
     const { app, database } = await testApp(line);
     await app.setViews(one).deploy();

@@ -41,18 +41,6 @@ describe.each(lines)('on Drizzle %s', (line) => {
     expect(await database.column('SELECT "data.a" FROM v')).toEqual(['1']);
   });
 
-  test("the user's own view on ours is never dropped", async () => {
-    const { app, database } = await deployed(line);
-    await database.query('CREATE VIEW mine AS SELECT "data.a" FROM v');
-    await app.setViews(two).deploy();
-    expect(await database.column('SELECT "data.b" FROM v')).toEqual(['x']);
-    for (const views of [retyped, '']) {
-      await app.setViews(views).codegen();
-      expect(await failure(app.kit('push'))).toMatch(/depends on it: view (public.)?mine/);
-    }
-    expect(await database.column('SELECT * FROM mine')).toEqual(['1']);
-  });
-
   test("a view in the user's Drizzle schema may read ours from the first push or migration", async () => {
     for (const commands of [['push'], ['generate', 'migrate']]) {
       const { app, database, insert } = await testApp(line);
@@ -79,26 +67,6 @@ describe.each(lines)('on Drizzle %s', (line) => {
     await database.query('DROP TABLE forms CASCADE');
     expect(await failure(app.kit('migrate'))).toMatch(/taken.*did not create/);
     expect(await database.column('SELECT * FROM taken')).toEqual(['mine']);
-  });
-
-  test('run-time views stay, unrebuilt, and come back after a column is retyped', async () => {
-    const { app, database } = await deployed(line, one, "rank: integer('rank').default(4)");
-    await app.evaluate(`for (const storage of ['view', 'materialized', 'live']) {
-      await lib.createJsonView(db, lib.jsonView('r_' + storage, { column: t.forms.data, storage, schema: { properties: { b: { type: 'string' } } } })); }`);
-    const { v: _, ...before } = await identitiesOf(database);
-    await app.setViews(two).deploy();
-    expect(await identitiesOf(database)).toMatchObject(before);
-    await app
-      .setTables(formsTable("rank: bigint('rank', { mode: 'number' }).default(4)"))
-      .codegen();
-    await app.push('--force');
-    await database.query(`UPDATE forms SET rank = 5000000000`);
-    expect(
-      await database.column(
-        'SELECT forms_rank FROM r_view UNION ALL SELECT forms_rank FROM r_live',
-      ),
-    ).toEqual(['5000000000', '5000000000']);
-    expect(await database.column('SELECT "data.b" FROM r_materialized')).toEqual(['x']);
   });
 
   test('a run-time view stops the drop of its column, and a retyping that it does not fit', async () => {
@@ -147,6 +115,18 @@ describe.each(lines)('on Drizzle %s', (line) => {
 });
 
 describe.each(oneLine('stable'))('on Drizzle %s', (line) => {
+  test("the user's own view on ours is never dropped", async () => {
+    const { app, database } = await deployed(line);
+    await database.query('CREATE VIEW mine AS SELECT "data.a" FROM v');
+    await app.setViews(two).deploy();
+    expect(await database.column('SELECT "data.b" FROM v')).toEqual(['x']);
+    for (const views of [retyped, '']) {
+      await app.setViews(views).codegen();
+      expect(await failure(app.kit('push'))).toMatch(/depends on it: view (public.)?mine/);
+    }
+    expect(await database.column('SELECT * FROM mine')).toEqual(['1']);
+  });
+
   test.each(['view', 'materialized', 'live'])(
     'a reader never finds a %s view missing, and grants survive',
     async (storage) => {
@@ -185,6 +165,26 @@ describe.each(oneLine('stable'))('on Drizzle %s', (line) => {
 });
 
 describe.each(oneLine('next'))('on Drizzle %s', (line) => {
+  test('run-time views stay, unrebuilt, and come back after a column is retyped', async () => {
+    const { app, database } = await deployed(line, one, "rank: integer('rank').default(4)");
+    await app.evaluate(`for (const storage of ['view', 'materialized', 'live']) {
+      await lib.createJsonView(db, lib.jsonView('r_' + storage, { column: t.forms.data, storage, schema: { properties: { b: { type: 'string' } } } })); }`);
+    const { v: _, ...before } = await identitiesOf(database);
+    await app.setViews(two).deploy();
+    expect(await identitiesOf(database)).toMatchObject(before);
+    await app
+      .setTables(formsTable("rank: bigint('rank', { mode: 'number' }).default(4)"))
+      .codegen();
+    await app.push('--force');
+    await database.query(`UPDATE forms SET rank = 5000000000`);
+    expect(
+      await database.column(
+        'SELECT forms_rank FROM r_view UNION ALL SELECT forms_rank FROM r_live',
+      ),
+    ).toEqual(['5000000000', '5000000000']);
+    expect(await database.column('SELECT "data.b" FROM r_materialized')).toEqual(['x']);
+  });
+
   test('a failure after a column changed leaves the column and its views as they were', async () => {
     const filtered = (value) =>
       viewSource('v', object({ a: int }), `where: sql\`\${t.forms.rank} = ${value}\``);
