@@ -13,6 +13,8 @@ import { runLiveQueries } from './suites/live-queries.js';
 import { runLiveTenants } from './suites/live-tenants.js';
 import { runLiveWrites } from './suites/live-writes.js';
 import { runLockWaits } from './suites/lock-waits.js';
+import { runMatches } from './suites/matches.js';
+import { runPatches } from './suites/patches.js';
 import { runScans, runTimes } from './suites/readers.js';
 import { runStrings } from './suites/strings.js';
 import { runTenants } from './suites/tenants.js';
@@ -39,6 +41,8 @@ const suites: Record<string, Suite> = {
   strings: runStrings,
   'large-documents': runLargeDocuments,
   'index-costs': runIndexCosts,
+  matches: runMatches,
+  patches: runPatches,
   'lock-waits': runLockWaits,
   '1m-clean': contestOn(1_000_000, '300 B', false),
   '1m-dirty': contestOn(1_000_000, '300 B', true),

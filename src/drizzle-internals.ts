@@ -1,7 +1,15 @@
 // Every use of what Drizzle does not document, on 0.45 and on 1.0. Edge bundles include this file, so
 // it imports nothing from Node, and a bundler can drop each function that is not called.
 
-import { type Column, is, SQL, type SQLChunk, type SQLWrapper, sql } from 'drizzle-orm';
+import {
+  type Column,
+  getTableColumns,
+  is,
+  SQL,
+  type SQLChunk,
+  type SQLWrapper,
+  sql,
+} from 'drizzle-orm';
 import {
   IndexBuilder,
   type PgColumn,
@@ -50,6 +58,20 @@ export function watchMigrateErrors(
       show(error);
       throw error;
     });
+  };
+}
+
+/** Shows `see` each assignment of an UPDATE or upsert as Drizzle builds it. It has no hook for that. */
+export function watchAssignments(
+  see: (column: PgColumn, value: unknown, dialect: PgDialect) => void,
+): void {
+  const prototype = PgDialect.prototype;
+  const { buildUpdateSet } = prototype;
+  prototype.buildUpdateSet = function (table, set): SQL {
+    const columns = getTableColumns(table);
+    for (const [key, value] of Object.entries(set))
+      if (columns[key]) see(columns[key], value, this);
+    return buildUpdateSet.call(this, table, set);
   };
 }
 

@@ -7,8 +7,10 @@ export const limits = {
   /** The longest string that a B-tree of ours holds. */
   shortTextBytes: 2000,
   arrayViews: 250,
-  /** Keys from the root of a document to a value. */
+  /** Keys from the root of a document to a value, in a schema, a pattern or a patch. */
   pathDepth: 64,
+  /** Levels of a value that a patch sets whole, and of a `json` document that can be read. */
+  documentDepth: 2000,
   /** Subschemas inside one another, or references that lead to one another. */
   schemaNesting: 256,
   subschemas: 200_000,

@@ -1,5 +1,5 @@
 import { typeOfSource } from '../../src/plan/columns.js';
-import type { ColumnPlan, RelationPlan } from '../../src/plan/model.js';
+import type { ColumnPlan, RelationPlan, ViewPlan } from '../../src/plan/model.js';
 import type { PlannedView } from '../../src/plan/plan.js';
 import { nameSharedNodes, serializeSchema } from '../../src/schema/serialize.js';
 import { camelCase, capitalize } from '../../src/text.js';
@@ -15,6 +15,8 @@ import { ValidatorsFile } from './validators.js';
 export interface Documents {
   readonly text: string;
   readonly validators: string;
+  /** The type name of each view's documents. */
+  readonly types: ReadonlyMap<ViewPlan, string>;
   /** The type name of each jsonb column whose schema says anything of its values. */
   readonly jsonTypes: ReadonlyMap<ColumnPlan, string>;
 }
@@ -73,5 +75,6 @@ export async function emitDocuments(
     parts.push(`export const ${validator} = /* @__PURE__ */ ${made};\n`);
   }
   const text = [imports, ...parts, parts.length > 0 ? '' : 'export {};'].join('\n');
-  return { text, validators: String(validators), jsonTypes };
+  const types = new Map(named.map(({ view, type }) => [view.plan, type]));
+  return { text, validators: String(validators), types, jsonTypes };
 }

@@ -54,7 +54,7 @@ export async function generate(project: Project): Promise<Generated> {
   const [names, helpers] = [nameRelations(project), nameHelpers(project)];
   const documents = await emitDocuments(project.views, names, project.out);
   const sources = {
-    views: emitViews(project, names, documents.jsonTypes),
+    views: emitViews(project, names, documents),
     indexes: emitIndexes(project, helpers),
     documents: documents.text,
     'compiled-validators': documents.validators,

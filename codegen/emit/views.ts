@@ -1,7 +1,7 @@
 import { getTableColumns } from 'drizzle-orm';
 import { columnTypes } from '../../src/column-types/index.js';
 import { metadataOf } from '../../src/columns/metadata.js';
-import { propertiesOf } from '../../src/columns/origin.js';
+import { containersOf, nestedOf, propertiesOf } from '../../src/columns/origin.js';
 import { queryParts } from '../../src/filter/print.js';
 import { liveQuery } from '../../src/live/query.js';
 import { appliesPolicies } from '../../src/live/recipe.js';
@@ -14,6 +14,7 @@ import { selectStatement } from '../../src/sql/select.js';
 import { camelCase } from '../../src/text.js';
 import { generatedPath } from '../load/generated-files.js';
 import type { Project, ProjectTable } from '../load/project.js';
+import type { Documents } from './documents.js';
 import type { RelationNames } from './export-names.js';
 import { runtimeModule, specifiersFrom } from './specifiers.js';
 import { docComment, Imports, member, propertyKey, templateText, text, value } from './syntax.js';
@@ -25,9 +26,15 @@ function queryOf(plan: ViewPlan, relation: RelationPlan, owner: string): string 
   return live ? liveQuery(plan, live, relation.columns) : selectStatement(plan, relation);
 }
 
+function membersText(members: Record<string, object>): string {
+  return Object.entries(members)
+    .map(([key, it]) => `${propertyKey(key)}: ${value({ ...it } as Json)},\n`)
+    .join('');
+}
+
 class ViewsFile {
   readonly #project: Project;
-  readonly #jsonTypes: ReadonlyMap<ColumnPlan, string>;
+  readonly #documents: Documents;
   readonly #imports: Imports;
   readonly #specifierOf: (path: string) => string;
   readonly #schemas = new Map<string, string>();
@@ -36,11 +43,11 @@ class ViewsFile {
   constructor(
     project: Project,
     names: ReadonlyMap<RelationPlan, RelationNames>,
-    jsonTypes: ReadonlyMap<ColumnPlan, string>,
+    documents: Documents,
   ) {
     this.#project = project;
     this.#names = names;
-    this.#jsonTypes = jsonTypes;
+    this.#documents = documents;
     this.#imports = new Imports([...names.values()].flatMap((it) => [it.view, it.metadata]));
     this.#specifierOf = specifiersFrom(project.out);
   }
@@ -99,17 +106,31 @@ class ViewsFile {
       queryParts(plan.filter, plan.table).map((it) =>
         typeof it === 'string' ? templateText(it) : `\${${this.#tableColumn(plan, it)}}`,
       );
-    const properties = Object.entries(propertiesOf(main)).map(
-      ([key, property]) => `${propertyKey(key)}: ${value({ ...property } as Json)},\n`,
-    );
     return (
       `{\ncolumn: ${this.#tableColumn(plan, plan.document)},\n` +
       (main.indexes?.some((it) => it.isUnique)
         ? `columnName: ${text(plan.document.name)},\n`
         : '') +
       (where ? `where: ${this.#imports.value('drizzle-orm', 'sql')}\`${where.join('')}\`,\n` : '') +
-      `properties: {\n${properties.join('')}},\n}`
+      `properties: {\n${membersText(propertiesOf(main))}},\n${this.#containers(plan)}}`
     );
+  }
+
+  /** What `patch` needs to reach objects and arrays. */
+  #containers(plan: ViewPlan): string {
+    const containers = membersText(containersOf(plan));
+    if (containers === '') return '';
+    const nested = nestedOf(plan).map((it) => `${value({ ...it } as Json)},\n`);
+    return (
+      `containers: {\n${containers}},\n` +
+      (nested.length > 0 ? `nested: [\n${nested.join('')}],\n` : '') +
+      `document: undefined as ${this.#importType(this.#documents.types.get(plan) as string)} | undefined,\n`
+    );
+  }
+
+  #importType(name: string): string {
+    const documents = this.#specifierOf(generatedPath(this.#project.out, 'documents'));
+    return this.#imports.type(documents, name);
   }
 
   #tableOf({ table }: ViewPlan): ProjectTable {
@@ -134,9 +155,8 @@ class ViewsFile {
     }
     const typeName = typeOfSource(source);
     if (!typeName) {
-      const type = this.#jsonTypes.get(column);
-      const documents = this.#specifierOf(generatedPath(this.#project.out, 'documents'));
-      return `${ours('jsonValue')}${type ? `<${this.#imports.type(documents, type)}>` : ''}(${name})`;
+      const type = this.#documents.jsonTypes.get(column);
+      return `${ours('jsonValue')}${type ? `<${this.#importType(type)}>` : ''}(${name})`;
     }
     const choices = columnTypes[typeName].sqlType === 'text' ? column.enum : undefined;
     if (source.kind === 'value' && source.isList) {
@@ -158,11 +178,10 @@ class ViewsFile {
   }
 }
 
-/** `jsonTypes` has the name, in documents.ts, of the type of each jsonb column. */
 export function emitViews(
   project: Project,
   names: ReadonlyMap<RelationPlan, RelationNames>,
-  jsonTypes: ReadonlyMap<ColumnPlan, string>,
+  documents: Documents,
 ): string {
-  return String(new ViewsFile(project, names, jsonTypes));
+  return String(new ViewsFile(project, names, documents));
 }

@@ -6,6 +6,7 @@ import type { ColumnMetadata } from 'drizzle-jsonalchemy/generated';
 import { sql } from 'drizzle-orm';
 import { bigint, integer, pgView, text } from 'drizzle-orm/pg-core';
 import { forms } from '../tables.js';
+import type { ListViewDocument, MyViewDocument } from './documents.js';
 
 requireKitWrapper();
 
@@ -31,6 +32,10 @@ export const myView = withFields(
       fooBar: { path: ['foo', 'bar'], type: 'integer' },
       baz: { path: ['baz'], type: 'text' },
     },
+    containers: {
+      foo: { path: ['foo'], holds: 'object' },
+    },
+    document: undefined as MyViewDocument | undefined,
   },
 );
 
@@ -52,6 +57,14 @@ export const listView = withFields(
     properties: {
       id: { path: ['id'], type: 'integer' },
     },
+    containers: {
+      foo: { path: ['foo'], holds: 'array' },
+    },
+    nested: [
+      { path: ['foo', 'bar'], type: 'integer' },
+      { path: ['foo', 'baz'], type: 'text' },
+    ],
+    document: undefined as ListViewDocument | undefined,
   },
 );
 

@@ -1,4 +1,5 @@
 import { boolean } from 'drizzle-orm/pg-core';
+import { literal } from '../postgres/quote.js';
 import type { ColumnType, Shortcut } from './shared/column-type.js';
 import { asText, reader, returning } from './shared/reader.js';
 import type { Writer } from './shared/writer.js';
@@ -33,6 +34,11 @@ const writer: Writer = {
     if (typeof form === 'object') return JSON.stringify(form[value ? 0 : 1]);
     if (form === 'string') return `"${value}"`;
     return String(form === 'integer' ? Number(value) : value);
+  },
+  writeSql: (value, form) => {
+    if (typeof form === 'object')
+      return `CASE WHEN ${value} THEN ${literal(form[0])} ELSE ${literal(form[1])} END`;
+    return `${value}::${form === 'string' ? 'text' : form}`;
   },
 };
 

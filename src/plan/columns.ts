@@ -73,7 +73,7 @@ function sourceOf(
   { steps, reading }: Field,
   { level, indexOption, bound }: FieldContext,
 ): ValueSource {
-  const { isList, precision, isBounded } = reading;
+  const { isList, precision, isBounded, writes } = reading;
   if (!reading.type) return { kind: 'value', level, steps };
   const isShort =
     bound ||
@@ -82,8 +82,6 @@ function sourceOf(
     (indexOption === true && isBounded);
   const type = reading.type === 'text' && isShort ? 'short-text' : reading.type;
   const { version } = columnTypes[type].reader;
-  // `patch` cannot reach into the elements of an array view.
-  const writes = level === 0 ? reading.writes : undefined;
   const maxBytes = bound === limits.shortTextBytes ? undefined : bound;
   return { kind: 'value', level, steps, type, version, isList, precision, writes, maxBytes };
 }

@@ -1,10 +1,19 @@
 // An expression that Drizzle reads and binds as it does a column.
 
 import { SQL, type SQLWrapper, sql } from 'drizzle-orm';
-import type { PgColumn } from 'drizzle-orm/pg-core';
+import { type PgColumn, pgTable } from 'drizzle-orm/pg-core';
+import { jsonValue } from '../columns/builders.js';
 import { aliasWithEncoder, decoderOf, hasCodec, refuseInExtras } from '../drizzle-internals.js';
 import { JsonAlchemyError } from '../errors.js';
-import { assertComparable, jsonText } from './values.js';
+import { jsonText } from './json.js';
+import { rootOf } from './places.js';
+import { assertComparable } from './values.js';
+
+/** Where a field's value is in a jsonb column. */
+export interface Location {
+  readonly document: SQLWrapper;
+  readonly keys: readonly string[];
+}
 
 export interface FieldInfo {
   readonly key: string;
@@ -16,6 +25,15 @@ export interface FieldInfo {
   readonly target?: object;
   /** Takes Postgres's text too. */
   readonly decode: (value: unknown) => unknown;
+  readonly location?: Location;
+}
+
+let anyJsonb: PgColumn | undefined;
+
+/** Reads and binds the JSON of an expression that has no view, and so no column of its own. */
+export function jsonbColumn(): PgColumn {
+  anyJsonb ??= pgTable('json', { value: jsonValue('value') }).value;
+  return anyJsonb;
 }
 
 function refuseUndecoded(key: string): never {
@@ -37,6 +55,10 @@ export class FieldSql extends SQL {
 
   get fieldAlias(): string {
     return this.#info.key;
+  }
+
+  get location(): Location | undefined {
+    return this.#info.location;
   }
 
   get sql(): SQL {
@@ -75,16 +97,16 @@ export class FieldSql extends SQL {
 
   mapToDriverValue(value: unknown): unknown {
     const { key, column } = this.#info;
-    const subject = `The field ${JSON.stringify(key)}`;
+    const place = rootOf(`The field ${JSON.stringify(key)}`);
     if (value === null) return null;
     if (this.getSQLType() !== 'jsonb') {
-      assertComparable(value, subject);
+      assertComparable(value, place);
       return column.mapToDriverValue(value);
     }
-    const text = jsonText(value, subject);
+    const text = jsonText(value, place);
     if (!hasCodec(column) && !('Bun' in globalThis)) return text;
     // Drivers under Drizzle 1.0, and Bun's, would encode that text again. For a placeholder they get
     // this object itself, and encode it.
-    return Object.assign(sql`${text}::text::jsonb`, { toJSON: (): unknown => value });
+    return Object.assign(sql`${text}::text::jsonb`, { toJSON: (): unknown => JSON.parse(text) });
   }
 }

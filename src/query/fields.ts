@@ -37,6 +37,7 @@ function fieldOf(
       : undefined,
     isNative: !type || (!isList && type.isNative === true),
     decode: type && !isList ? type.codec.decode : (value) => column.mapFromDriverValue(value),
+    location: sqlTypeOf(document) === 'jsonb' ? { document, keys: path } : undefined,
   });
 }
 

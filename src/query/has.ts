@@ -1,13 +1,11 @@
 import { type Placeholder, type SQL, type SQLWrapper, sql } from 'drizzle-orm';
 import { JsonAlchemyError } from '../errors.js';
-import {
-  assertComparable,
-  isPlaceholder,
-  jsonParameter,
-  jsonText,
-  refusal,
-  textParameter,
-} from './values.js';
+import type { DataOf } from './document-types.js';
+import type { Location } from './field.js';
+import { jsonText, nestedAt } from './json.js';
+import { jsonParameter, listParameter, textParameter } from './parameters.js';
+import { rootOf } from './places.js';
+import { assertComparable, isPlaceholder, refusal, storableText } from './values.js';
 
 type MemberOf<T> = unknown extends T
   ? unknown
@@ -19,22 +17,19 @@ type MemberOf<T> = unknown extends T
         ? keyof T
         : never;
 
-type ValueOf<TField> = TField extends { _: { data: infer Data } }
-  ? Data
-  : TField extends { _: { type: infer Type } }
-    ? Type
-    : unknown;
-
 /** A field or a column. */
 interface Container extends SQLWrapper {
+  readonly location?: Location;
   getSQLType?(): string;
   mapToDriverValue(value: unknown): unknown;
 }
 
+const place = rootOf('has');
+
 function inList(field: Container, element: unknown): SQL {
   const listOf = (it: unknown): unknown[] => {
-    if (it === null) throw refusal('has', 'an element to look for', it);
-    assertComparable(it, 'has');
+    if (it === null) throw refusal(place, 'an element to look for', it);
+    assertComparable(it, place);
     return [it];
   };
   const list = isPlaceholder(element)
@@ -43,20 +38,54 @@ function inList(field: Container, element: unknown): SQL {
   return sql`${field} @> ${list}`;
 }
 
+/** A number finds the key that spells it. An object or array is no key. */
+function mayBeKey(member: unknown): boolean {
+  return !/^[[{]/.test(jsonText(member, place));
+}
+
 function inJson(field: Container, member: unknown): SQL {
-  const json = jsonParameter(member, (it) => jsonText(it, 'has'));
-  const key = textParameter(member, (it) => (typeof it === 'string' ? it : jsonText(it, 'has')));
+  const json = jsonParameter(member, (it) => jsonText(it, place));
+  const key = textParameter(member, (it) =>
+    ['string', 'bigint'].includes(typeof it)
+      ? storableText(String(it), place)
+      : jsonText(it, place),
+  );
   // `?` finds keys and string elements, but also matches a lone string.
   if (typeof member === 'string')
     return sql`${field} ? ${key} AND jsonb_typeof(${field}) <> 'string'`;
   // `@>` is for an index. By itself it would match an element that only contains the one wanted.
   const elements = sql`SELECT jsonb_path_query(${field}, 'strict $[*]', '{}', true)`;
   const asElement = sql`${field} @> jsonb_build_array(${json}) AND ${json} IN (${elements})`;
+  if (!isPlaceholder(member) && !mayBeKey(member)) return asElement;
   return sql`(${field} ? ${key} AND jsonb_typeof(${field}) = 'object' OR ${asElement})`;
 }
 
+/** JSON that a list of text contains if it has this element. It reads 5 and true as text too. */
+function textSamples(element: unknown): string[] {
+  const text = String(element);
+  const asString = jsonText([text], place);
+  if (/^(-?(0|[1-9]\d{0,999})(\.\d{1,999})?|true|false)$/.test(text))
+    return [asString, `[${text}]`];
+  return /^(-?[\d.]{1000}|[[{])/.test(text) ? ['[]'] : [asString];
+}
+
+/** No index can find a key below the root, so for a map this says only that there is one. */
+function jsonSamples(member: unknown): string[] {
+  return [jsonText([member], place), ...(mayBeKey(member) ? ['{}'] : [])];
+}
+
+/** A condition on the whole document that every match meets, for the app's own GIN index. */
+function forIndex({ document, keys }: Location, type: string, member: unknown): SQL | undefined {
+  // Other lists read a value from endless spellings, and have a GIN index of ours by default.
+  const samplesOf = { 'text[]': textSamples, jsonb: jsonSamples }[type];
+  if (!samplesOf) return undefined;
+  const toSamples = (it: unknown): string[] => samplesOf(it).map((json) => nestedAt(keys, json));
+  const ifNull = { text: ['[]', '{}'].map((json) => nestedAt(keys, json)).join('\n') };
+  return sql`${document} @> ANY (${listParameter(member, toSamples, 'jsonb', ifNull)}) AND `;
+}
+
 /**
- * Tests whether a map has the key or an array the element, for a field or for a view's column.
+ * Tests whether a map has the key or an array the element, for a field, a `valueAt` or a column.
  *
  * It is false, not NULL, where the map or array is missing.
  *
@@ -66,15 +95,17 @@ function inJson(field: Container, member: unknown): SQL {
  */
 export function has<TField extends SQLWrapper>(
   field: TField,
-  key: MemberOf<ValueOf<TField>> | Placeholder,
+  key: MemberOf<DataOf<TField>> | Placeholder,
 ): SQL<boolean> {
   const container = field as unknown as Container;
   const type = container?.getSQLType?.() ?? '';
   if (type !== 'jsonb' && !type.endsWith('[]')) {
+    const fix = type === 'json' ? ' Pass valueAt(column).' : '';
     throw new JsonAlchemyError(
-      `has takes a field or column that is an array or jsonb${type && `, not one of type ${type}`}.`,
+      `has takes a field or column that is an array or jsonb${type && `, not one of type ${type}`}.${fix}`,
     );
   }
   const test = type === 'jsonb' ? inJson(container, key) : inList(container, key);
-  return sql`(${test} AND ${field} IS NOT NULL)`;
+  const { location } = container;
+  return sql`(${location && forIndex(location, type, key)}${test} AND ${field} IS NOT NULL)`;
 }

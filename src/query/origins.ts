@@ -17,6 +17,9 @@ import { JsonAlchemyError } from '../errors.js';
 import { displayName } from '../postgres/quote.js';
 import { suggest } from '../text.js';
 
+const arrayExample =
+  "An array's elements are changed through the main view, as in patch(view, { items: updateWhere(…) }).";
+
 /** `caller` names the export that was called. */
 export function originOf(view: unknown, caller: string): Origin {
   const origin = (view as { [originKey]?: Origin } | null | undefined)?.[originKey];
@@ -24,12 +27,13 @@ export function originOf(view: unknown, caller: string): Origin {
   if (is(view, View)) {
     throw new JsonAlchemyError(
       `${caller}: the view "${getViewName(view)}" has no fields. If an earlier version generated it, ` +
-        'run `jsonalchemy codegen`. Else pass the main view of a jsonView: not an array view, or one of your own.',
+        'run `jsonalchemy codegen`. Else pass the main view of a jsonView: not an array view, or one of your own.' +
+        (caller === 'patch' ? ` ${arrayExample}` : ''),
     );
   }
   const given = is(view, Table) ? `, not the table "${getTableName(view)}"` : '';
   throw new JsonAlchemyError(
-    `${caller}: pass a generated view, or the \`view\` of a run-time handle${given}.`,
+    `${caller}: pass ${caller === 'patch' ? 'a json or jsonb column, ' : ''}a generated view, or the \`view\` of a run-time handle${given}.`,
   );
 }
 
@@ -41,15 +45,32 @@ export function unknownKey(view: object, key: string, caller: string): JsonAlche
       `${subject} is a column that ${name} carries, and is not in the document. Use the table's own column.`,
     );
   }
-  const { properties } = originOf(view, caller);
-  const known = Object.keys(properties);
-  const inside = known.filter((it) => properties[it]?.path[0] === key);
-  if (inside.length > 0) {
+  const { properties, containers = {} } = originOf(view, caller);
+  const usable = Object.entries(caller === 'patch' ? { ...properties, ...containers } : properties);
+  const [spelled] = usable.find(([, it]) => it.path.join('.') === key && !('part' in it)) ?? [];
+  if (spelled !== undefined) {
     return new JsonAlchemyError(
-      `${subject} is not a property of ${name} by itself. Use its parts, such as "${inside[0]}", or keep it whole with the type 'jsonb' in \`columns\`.`,
+      `${subject} is the document's spelling, and ${name} has keys of its own. Write ${JSON.stringify(spelled)}.`,
     );
   }
-  return new JsonAlchemyError(`${subject} is not a property of ${name}.${suggest(key, known)}`);
+  const unknown = `${subject} is not a property of ${name}`;
+  const container = Object.entries(containers).find(([own, it]) =>
+    [own, it.path.join('.')].includes(key),
+  );
+  if (container?.[1].holds === 'array') {
+    return new JsonAlchemyError(
+      `${unknown}, but an array with a view of its own. Select from that view, or use valueAt or matches on the column.`,
+    );
+  }
+  const path = container?.[1].path ?? [key];
+  const [part] = usable.find(([, it]) => path.every((step, at) => it.path[at] === step)) ?? [];
+  if (part !== undefined) {
+    return new JsonAlchemyError(
+      `${unknown} by itself. Use its parts, such as "${part}", or keep it whole with the type 'jsonb' in \`columns\`.`,
+    );
+  }
+  const known = usable.map(([it]) => it);
+  return new JsonAlchemyError(`${unknown}.${suggest(key, known)}`);
 }
 
 /**

@@ -1,7 +1,6 @@
-import type { Placeholder, SQL } from 'drizzle-orm';
+import type { SQL } from 'drizzle-orm';
 import type { ManualViewBuilder } from 'drizzle-orm/pg-core';
 import type { Builder } from '../columns/builders.js';
-import type { Change } from './changes.js';
 
 /** A generated main view, or the `view` of a run-time handle. */
 export interface JsonView {
@@ -33,9 +32,11 @@ export type Field<T> = [T] extends [string]
     : Choice<T>
   : FieldExpression<T>;
 
-type PropertiesOf<TView extends JsonView> = TView['_']['properties'];
-type ColumnsOf<TView extends JsonView> = TView['_']['selectedFields'];
-type DataAt<TColumns, TKey> = TColumns[TKey & keyof TColumns] extends { _: { data: infer Data } }
+export type PropertiesOf<TView extends JsonView> = TView['_']['properties'];
+export type ColumnsOf<TView extends JsonView> = TView['_']['selectedFields'];
+export type DataAt<TColumns, TKey> = TColumns[TKey & keyof TColumns] extends {
+  _: { data: infer Data };
+}
   ? Data
   : unknown;
 
@@ -50,33 +51,3 @@ type FieldsIn<TProperties, TColumns> = {
 
 /** What `fieldsOf` gives for a view. */
 export type Fields<TView extends JsonView> = FieldsIn<PropertiesOf<TView>, ColumnsOf<TView>>;
-
-type Increment<T> = Change<'increment', T | Placeholder>;
-type Append<T> = Change<'append', readonly (T | Placeholder)[]>;
-type Merge<T> = Change<'merge', T | Placeholder>;
-type Remove = Change<'remove', undefined>;
-
-type Members<T> = { readonly [Key in keyof T]?: T[Key] | Remove };
-
-type ChangeOf<T, TProperty> = T extends readonly (infer Item)[]
-  ? Readonly<T> | Append<Item>
-  : TProperty extends { type: 'decimal' }
-    ? Increment<string | number | bigint>
-    : TProperty extends { type: 'integer' | 'int32' | 'int64' | 'number' }
-      ? Increment<T | number>
-      : T extends object
-        ? TProperty extends { type: 'date-time' | 'epoch-seconds' | 'epoch-ms' | 'geopoint' }
-          ? never
-          : Merge<Members<T>>
-        : never;
-
-type Settable<T, TProperty> = T | ChangeOf<T, TProperty> | Remove | Placeholder | null | undefined;
-
-type ChangesIn<TProperties, TColumns> = {
-  -readonly [Key in keyof TProperties]?: TProperties[Key] extends { part: string }
-    ? never
-    : Settable<DataAt<TColumns, Key>, TProperties[Key]>;
-};
-
-/** What `patch` takes for a view. */
-export type Changes<TView extends JsonView> = ChangesIn<PropertiesOf<TView>, ColumnsOf<TView>>;

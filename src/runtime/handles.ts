@@ -9,12 +9,13 @@ import {
 import type { AnyBuilder } from '../column-types/shared/column-type.js';
 import { type Builder, jsonValue, listOf, tableColumn, typedColumn } from '../columns/builders.js';
 import { type ColumnMetadata, metadataOf } from '../columns/metadata.js';
-import { propertiesOf, withFields } from '../columns/origin.js';
+import { containersOf, nestedOf, propertiesOf, withFields } from '../columns/origin.js';
 import type { JsonViewOptions } from '../config.js';
 import { queryParts } from '../filter/print.js';
 import { assertNamesStayText } from '../plan/checks.js';
 import { typeOfSource } from '../plan/columns.js';
 import type { ColumnPlan, RelationPlan, TableColumn, ViewPlan } from '../plan/model.js';
+import type { ContainersOf } from './container-types.js';
 import { recordedColumn, recordedTable } from './recorded-columns.js';
 import type { ArrayColumns, MainColumns, MainProperties } from './row-types.js';
 
@@ -32,7 +33,10 @@ export interface JsonViewHandle<TOptions extends JsonViewOptions = JsonViewOptio
   /** The Postgres schema that it is in, which is its table's. */
   readonly schema: string;
   readonly view: ViewOf<MainColumns<TOptions>> & {
-    readonly _: { readonly properties: MainProperties<TOptions> };
+    readonly _: { readonly properties: MainProperties<TOptions> } & ContainersOf<
+      TOptions,
+      keyof MainProperties<TOptions>
+    >;
   };
   /** The array views, by the array's path. */
   readonly arrays: {
@@ -75,6 +79,8 @@ function addFields(view: object, plan: ViewPlan, table: PgTable | undefined): ob
     columnName: plan.document.name,
     where: where && sql.join(where),
     properties: propertiesOf(plan.relations[0] as RelationPlan),
+    containers: containersOf(plan),
+    nested: nestedOf(plan),
   });
 }
 

@@ -16,7 +16,7 @@ import type {
 } from './value-types.js';
 
 /** The properties of an array's elements, or never if it is not an array of objects. */
-type ElementProperties<S> = S extends { prefixItems: unknown }
+export type ElementProperties<S> = S extends { prefixItems: unknown }
   ? never
   : S extends { items: infer Item }
     ? Is<S, 'array'> extends false

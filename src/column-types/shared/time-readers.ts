@@ -20,7 +20,7 @@ const fromMicroseconds = reader(
 // offset each have all of their separators or none. A zone's name in brackets only repeats the offset.
 const sixty = '[0-5][0-9]';
 const seconds = `(?:${sixty}|60)(?:[.,][0-9]+)?`;
-const isoPattern = `'^[0-9]{4}(?:-[0-9]{2}-|[0-9]{2})[0-9]{2}(?:[Tt ][0-9]{2}'
+export const isoPattern = `'^[0-9]{4}(?:-[0-9]{2}-|[0-9]{2})[0-9]{2}(?:[Tt ][0-9]{2}'
       '(?::${sixty}(?::${seconds})?|${sixty}(?:${seconds})?)'
       '(?: ?(?:[Uu][Tt][Cc]|[Gg][Mm][Tt]|(?:[Zz]|[+-](?:[01][0-9]|2[0-3])'
       '(?:(?::${sixty}){0,2}|(?:${sixty}){1,2}))(?:[[][A-Za-z][-+/_A-Za-z0-9]*])?))?)?$'`;

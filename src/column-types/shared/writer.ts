@@ -19,6 +19,10 @@ export interface Writer {
   readonly limitAsNumber?: string;
   /** JSON text. Undefined for a value that would not read back. */
   readonly write: (value: unknown, form: JsonForm) => string | undefined;
+  /** Whether a caller's value is what the document stores, where `write` cannot tell that. */
+  readonly isStored?: (value: unknown, form: JsonForm) => boolean;
+  /** SQL for what to store, from SQL for the value in the column's type. Default: by the form alone. */
+  readonly writeSql?: (value: string, form: JsonForm) => string;
   /** What `increment` may add. Undefined for a type that is no number. */
   readonly adds?: 'integer' | 'number';
 }

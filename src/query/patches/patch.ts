@@ -1,0 +1,91 @@
+import { is, isSQLWrapper, SQL, sql, Table, View } from 'drizzle-orm';
+import type { PgColumn } from 'drizzle-orm/pg-core';
+import { originKey } from '../../columns/origin.js';
+import { decoderOf } from '../../drizzle-internals.js';
+import { JsonAlchemyError } from '../../errors.js';
+import type { DataOf, JsonColumn, JsonExpression } from '../document-types.js';
+import { type Document, documentOf, isColumn } from '../documents.js';
+import { jsonbColumn } from '../field.js';
+import { operatorOf } from '../operators.js';
+import { columnIn, originOf } from '../origins.js';
+import { rootOf, subjectOf } from '../places.js';
+import type { JsonView } from '../types.js';
+import { isPlainObject, refusal } from '../values.js';
+import { merge } from './changes.js';
+import { compileEdit } from './compile.js';
+import { nearest, within } from './stored.js';
+import { guardTarget } from './target.js';
+import { type Edit, parseChange } from './tree.js';
+import type { DocumentChanges } from './types.js';
+import { parseViewChanges } from './view-changes.js';
+import type { Changes } from './view-types.js';
+
+/** It knows its type, so that a further `patch`, `valueAt` or `matches` can take it. */
+class PatchSql extends SQL {
+  readonly #type: string;
+
+  constructor(expression: SQL, type: string) {
+    super([expression]);
+    this.#type = type;
+  }
+
+  getSQLType(): string {
+    return this.#type;
+  }
+}
+
+function compileRoot(stored: SQL, edit: Edit, isCheap: boolean): SQL {
+  if (edit.kind === 'remove') {
+    throw new JsonAlchemyError(
+      `${subjectOf(edit.place)} is the whole document, so it takes no remove(). Give it a value.`,
+    );
+  }
+  if (edit.kind === 'merge' && edit.members.size === 0) return sql`coalesce(${stored}, '{}')`;
+  if (edit.kind === 'merge' && isCheap) return compileEdit(stored, edit);
+  return within(stored, compileEdit(nearest, edit));
+}
+
+function compilePatch({ value, type }: Document, edit: Edit): PatchSql {
+  // Not the tolerant reader, which would put null in place of what jsonb cannot hold. The cast fails.
+  const after =
+    type === 'jsonb'
+      ? compileRoot(sql`${value}`, edit, isColumn(value))
+      : sql`${compileRoot(sql`${value}::jsonb`, edit, false)}::json`;
+  return guardTarget(new PatchSql(after, type), value);
+}
+
+function parseColumnChanges(changes: unknown): Edit {
+  const root = rootOf('patch');
+  if (isPlainObject(changes)) return parseChange(merge(changes), root);
+  if (operatorOf(changes)) return parseChange(changes, root);
+  const change = isSQLWrapper(changes) ? 'merge(…)' : 'append(…)';
+  throw refusal(root, `an object of changes by key, or one change such as ${change}`, changes);
+}
+
+/**
+ * Gives the document with these changes and all else kept, as one expression for an update.
+ *
+ * It takes a `json` or `jsonb` column and the document's own keys, or a view and its keys. It makes
+ * missing parents, and is never NULL. `null` writes JSON null, and `undefined` changes nothing. With a
+ * view, `table` is for an update of an alias.
+ *
+ * @example
+ * await db.update(shipments).set({ data: patch(shipments.data, { state: 'packed', tags: append('late') }) });
+ * await db.update(forms).set({ data: patch(orders, { state: 'taken', error: remove() }) }).where(filterOf(orders));
+ * // In short: UPDATE forms SET data = data - 'error' || '{"state":"taken"}' WHERE type_id = 3
+ */
+export function patch<TTarget extends JsonView | JsonColumn>(
+  target: TTarget,
+  changes: TTarget extends JsonView ? Changes<TTarget> : DocumentChanges<DataOf<TTarget>>,
+  table?: object,
+): TTarget extends JsonView ? SQL : JsonExpression<DataOf<TTarget>>;
+export function patch(target: unknown, changes: unknown, table?: object): SQL {
+  if (originKey in Object(target) || is(target, View) || is(target, Table)) {
+    const column: PgColumn = columnIn(table, originOf(target, 'patch').column, 'patch');
+    return compilePatch(documentOf(column, 'patch'), parseViewChanges(target as object, changes));
+  }
+  const document = documentOf(target, 'patch');
+  if (table !== undefined)
+    throw new JsonAlchemyError("patch: a column takes no table. Pass the alias's own column.");
+  return compilePatch(document, parseColumnChanges(changes)).mapWith(decoderOf(jsonbColumn()));
+}

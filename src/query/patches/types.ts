@@ -1,0 +1,95 @@
+import type { Leaf, SqlValue, Value } from '../document-types.js';
+import type { changeKey } from '../operators.js';
+import type { Pattern } from '../patterns/types.js';
+
+/** What `increment`, `remove` and the other changes give. */
+export interface Change<TKind, TOperand> {
+  readonly [changeKey]: TKind;
+  readonly operand: TOperand;
+}
+
+// Each `expected…` is only a type: it carries what a place takes back to the call that stands there.
+
+/** What `append` and `addMissing` give. */
+export interface Addition<TKind, TItems, TExpected = unknown> extends Change<TKind, TItems> {
+  readonly expectedItems?: TExpected;
+}
+
+/** What `merge` gives. */
+export interface Merge<TMembers, TExpected = unknown> extends Change<'merge', TMembers> {
+  readonly expectedMembers?: TExpected;
+}
+
+/** What `setIfMissing` gives. */
+export interface Default<TValue, TExpected = unknown> extends Change<'setIfMissing', TValue> {
+  readonly expectedValue?: TExpected;
+}
+
+/** What `removeWhere` gives. */
+export interface Removal<TPattern, TExpected = unknown> extends Change<'removeWhere', TPattern> {
+  readonly expectedRemoved?: TExpected;
+}
+
+/** What `updateWhere` and `updateAt` give. */
+export interface ElementUpdate<
+  TKind,
+  TTarget,
+  TChanges,
+  TExpectedTarget = unknown,
+  TExpected = unknown,
+> extends Change<TKind, { readonly target: TTarget; readonly changes: TChanges }> {
+  readonly expectedTarget?: TExpectedTarget;
+  readonly expectedChanges?: TExpected;
+}
+
+export type Position = number | SqlValue<number>;
+export type Remove = Change<'remove', undefined>;
+export type Increment<T> = Change<'increment', T | SqlValue<number | bigint | string>>;
+
+type Items<T> = readonly Value<T>[];
+type Members<T> = Keyed<T> | SqlValue<Partial<T>>;
+
+/** Only what the type lets be missing can be removed. */
+type Keyed<T> = {
+  readonly [Key in keyof T]?:
+    | Edit<T[Key]>
+    | (Record<never, never> extends Pick<T, Key> ? Remove : never);
+};
+
+/** A plain object holds changes by key. Any other element is replaced. */
+type ElementChanges<T> = unknown extends T
+  ? unknown
+  : (T extends Leaf | readonly unknown[] ? Value<T> : Keyed<T>) | Operation<T>;
+
+type ElementEdits<T, TChanges> =
+  | ElementUpdate<'updateWhere', Pattern<T>, TChanges, Pattern<T>, TChanges>
+  | ElementUpdate<'updateAt', Position, TChanges, never, TChanges>;
+
+/** A tuple keeps its length. */
+type ArrayOperation<T extends readonly unknown[]> = number extends T['length']
+  ?
+      | Addition<'append' | 'addMissing', Items<T[number]>, Items<T[number]>>
+      | Removal<Pattern<T[number]>, Pattern<T[number]>>
+      | ElementEdits<T[number], ElementChanges<T[number]> | Remove>
+  : ElementEdits<T[number], ElementChanges<T[number]>>;
+
+/** The changes that work on the stored value. */
+export type Operation<T> = T extends number
+  ? Increment<number | `${number}`>
+  : T extends bigint
+    ? Increment<bigint>
+    : T extends Leaf
+      ? never
+      : T extends readonly unknown[]
+        ? ArrayOperation<T>
+        : Merge<Members<T>, Members<T>>;
+
+/** What a property of type `T` takes, but for `remove()`. */
+export type Edit<T> = Value<T> | Operation<T> | Default<Value<T>, Value<T>>;
+
+/** What `patch` takes for a column whose documents are of type `T`. */
+export type DocumentChanges<T> = unknown extends T
+  ? object
+  : T extends Leaf | readonly unknown[]
+    ? Operation<T>
+    : Keyed<T> | Operation<T>;

@@ -1,0 +1,60 @@
+// The SQL for whether one stored value passes a test.
+
+import { type SQL, sql } from 'drizzle-orm';
+import { descend } from '../documents.js';
+import { compileDeferred, compileEqual, compileLike, compileOrder } from './comparisons.js';
+import { elementsStep, jsonpathOf, type Predicate, predicateOf } from './jsonpath.js';
+import { needsValue, type Test } from './tree.js';
+
+const element = sql.raw('ja_element');
+
+export function satisfies(stored: SQL, predicate: Predicate): SQL {
+  return sql`${stored} @? ${jsonpathOf(predicate)}::text::jsonpath`;
+}
+
+export function allTrue(conditions: readonly SQL[]): SQL {
+  return sql`(${sql.join([...conditions], sql` AND `)})`;
+}
+
+function anyElement(stored: SQL, isArrayOnly: boolean, condition: SQL): SQL {
+  const path = sql.raw(`'strict $${elementsStep(isArrayOnly)}'`);
+  const elements = sql`jsonb_path_query(${stored}, ${path}, '{}', true) ${element}`;
+  return sql`EXISTS (SELECT FROM ${elements} WHERE ${condition})`;
+}
+
+/** It never raises. It may be NULL in place of false, and `stored` is NULL where the value is missing. */
+export function compileTest(test: Test, stored: SQL): SQL {
+  switch (test.kind) {
+    case 'equal':
+      return compileEqual(test, stored);
+    case 'deferred':
+      return compileDeferred(test, stored);
+    case 'order':
+      return compileOrder(test, stored);
+    case 'like':
+      return compileLike(test, stored);
+    case 'sql':
+      return sql`${stored} = nullif(${test.json}, 'null')`;
+    case 'not':
+      return sql`(${compileTest(test.test, stored)}) IS NOT TRUE`;
+    case 'any': {
+      const conditions = test.tests.map((it) => compileTest(it, stored));
+      return sql`(${sql.join(conditions, sql` OR `)})`;
+    }
+    case 'object': {
+      const members = test.members.map(([key, it]) => compileTest(it, descend(stored, [key])));
+      if (test.members.some(([, it]) => needsValue(it))) return allTrue(members);
+      return allTrue([sql`jsonb_typeof(${stored}) = 'object'`, ...members]);
+    }
+    case 'some': {
+      const predicate = predicateOf(test);
+      if (predicate?.isExact) return satisfies(stored, predicate);
+      return anyElement(stored, test.isArrayOnly, compileTest(test.test, element));
+    }
+    case 'every': {
+      const types = sql.raw(test.isArrayOnly ? "'array'" : "'array', 'object'");
+      const fails = compileTest({ kind: 'not', test: test.test }, element);
+      return sql`(jsonb_typeof(${stored}) IN (${types}) AND NOT ${anyElement(stored, test.isArrayOnly, fails)})`;
+    }
+  }
+}
