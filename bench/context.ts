@@ -1,7 +1,6 @@
 import { randomBytes } from 'node:crypto';
-import { drizzle } from 'drizzle-orm/postgres-js';
+import { drizzle, type PostgresJsDatabase } from 'drizzle-orm/postgres-js';
 import postgres from 'postgres';
-import type { Database } from '../src/index.js';
 
 export interface Context {
   readonly serverUrl: string;
@@ -11,7 +10,7 @@ export interface Context {
 
 export interface Session {
   readonly url: string;
-  readonly db: Database;
+  readonly db: PostgresJsDatabase;
   /** Unprepared, as Drizzle sends a query by default. */
   query(text: string, parameters?: (string | number)[]): Promise<unknown[][]>;
 }

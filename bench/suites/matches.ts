@@ -1,9 +1,10 @@
 // `matches` and `has` on the app's own GIN index, against the SQL that one would write by hand.
+// It imports the built package, since tsx adds work to each closure.
 
+import { createJsonView, jsonView } from 'drizzle-jsonalchemy';
+import { fieldsOf, has, is, matches, some } from 'drizzle-jsonalchemy/query';
 import { type SQL, sql } from 'drizzle-orm';
 import { integer, jsonb, pgTable } from 'drizzle-orm/pg-core';
-import { createJsonView, jsonView } from '../../src/index.js';
-import { fieldsOf, has, is, matches, some } from '../../src/query/index.js';
 import { type Context, inNewDatabase, type Session } from '../context.js';
 import { duel } from '../measure.js';
 import { type Comparison, comparisonTable } from '../report.js';
@@ -70,6 +71,7 @@ export function runMatches(context: Context): Promise<string> {
   return inNewDatabase(context, async (session) => {
     const { db, query } = session;
     const rows = context.isQuick ? 2000 : 500_000;
+    const warmUps = context.isQuick ? 0 : 10_000;
     // Each city, sku and tag is in ten rows.
     const values = rows / 10;
     await query(`CREATE TABLE orders (id integer PRIMARY KEY, data jsonb);
@@ -87,17 +89,25 @@ export function runMatches(context: Context): Promise<string> {
       );
       await query('VACUUM ANALYZE orders');
       for (const { name, ours, byHand, notFor } of contests) {
-        const pair = [ours, byHand].map(
-          (where) => async (turn: number) =>
-            db.execute(
-              sql`SELECT id FROM orders WHERE ${where((turn * 7919) % values)} ORDER BY id + 0`,
-            ),
-        );
+        const pair = [ours, byHand].map((where) => {
+          const select = (turn: number) =>
+            db
+              .select({ id: orders.id })
+              .from(orders)
+              .where(where((turn * 7919) % values));
+          // As in a server under traffic, V8 has compiled the code that builds the query.
+          for (let turn = 0; turn < warmUps; turn++) select(turn).toSQL();
+          return select;
+        });
         const [found, wanted] = await Promise.all(
-          pair.map(async (it) => JSON.stringify(await it(1))),
+          pair.map(async (it) =>
+            (await it(1))
+              .map(({ id }) => id)
+              .sort()
+              .join(),
+          ),
         );
-        if (found !== wanted || found === '[]')
-          throw new Error(`${name}: ${found} is not ${wanted}`);
+        if (found !== wanted || found === '') throw new Error(`${name}: ${found} is not ${wanted}`);
         const most = notFor === operators ? undefined : 1.2;
         results.push({ name: `${operators}: ${name}`, figures: await duel(context, pair), most });
       }

@@ -1,8 +1,9 @@
 // A patch of one element of a long array, against the SQL that one would write by hand.
+// It imports the built package, since tsx adds work to each closure.
 
+import { addMissing, patch, removeWhere, updateAt, updateWhere } from 'drizzle-jsonalchemy/query';
 import { type SQL, sql } from 'drizzle-orm';
 import { integer, jsonb, pgTable } from 'drizzle-orm/pg-core';
-import { addMissing, patch, removeWhere, updateAt, updateWhere } from '../../src/query/index.js';
 import { type Context, inNewDatabase } from '../context.js';
 import { duel, type Operation } from '../measure.js';
 import { type Comparison, comparisonTable } from '../report.js';
@@ -41,7 +42,7 @@ export function runPatches(context: Context): Promise<string> {
     // The result is stored as an update would store it, and each turn starts from the same document.
     const run =
       (change: Patch, length: number): Operation =>
-      (turn) =>
+      async (turn) =>
         db.execute(
           sql`INSERT INTO results SELECT ${change((turn * 7919) % length)} FROM orders WHERE id = ${length}`,
         );

@@ -1,6 +1,6 @@
 // What a column's `$type` says of the values in its documents.
 
-import type { Placeholder, SQL, SQLWrapper } from 'drizzle-orm';
+import type { SQLWrapper } from 'drizzle-orm';
 
 /** A `json` or `jsonb` column, or one of our expressions that gives JSON. */
 export type JsonColumn = SQLWrapper &
@@ -10,28 +10,16 @@ export type JsonColumn = SQLWrapper &
     | { getSQLType(): string }
   );
 
-/** What a `patch` of a column gives. */
-export type JsonExpression<T> = SQL<T> & { getSQLType(): string };
-
 export type DataOf<TColumn> = TColumn extends { _: { data: infer Data } }
   ? Data
   : TColumn extends { _: { type: infer Type } }
     ? Type
     : unknown;
 
-/** A value that Postgres supplies: a placeholder, `sql`, a field, or a column that holds a `T`. */
-export type SqlValue<T> =
-  Placeholder | SQL | SQL.Aliased | (SQLWrapper & { readonly _: { readonly data: T | null } });
-
-/**
- * An operator's parameter. Inside `patch` or `matches`, `TExpected` comes from the place of the call, so
- * the compiler checks a literal against it and points at the wrong key. Elsewhere it is never.
- */
-export type Given<T, TExpected> = [TExpected] extends [never]
-  ? T
-  : [TExpected][TExpected extends unknown ? 0 : never];
-
-export type Expected<T, TExpected> = [TExpected] extends [never] ? T : TExpected;
+/** A value that Postgres supplies: a placeholder, `sql`, a subquery, a field, or a column that holds a `T`. */
+export interface SqlValue<T> extends SQLWrapper {
+  readonly _?: { readonly data?: T | null; readonly brand?: unknown; readonly result?: unknown };
+}
 
 /** What has no keys in JSON, though it may have in TypeScript. */
 export type Leaf = string | number | boolean | bigint | null | undefined | { toJSON(): unknown };
@@ -54,6 +42,9 @@ export type AsStored<T> = unknown extends T
               ? AsStored<T[number]>[]
               : readonly AsStored<T[number]>[]
           : { [Key in keyof T]: AsStored<T[Key]> };
+
+/** The same, under its own name where nothing in it changes. */
+export type AsRead<T> = [T] extends [AsStored<T>] ? T : AsStored<T>;
 
 /** A scalar as the caller may give it: as its type says, or as it is stored. */
 export type Scalar<T> = T | AsStored<T>;

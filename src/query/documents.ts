@@ -59,7 +59,7 @@ const isTooDeep = (): SQL => {
   const most = sql.raw(String(limits.documentDepth));
   const brackets = sql`regexp_replace(${text}, ${constant(`(?:${quoted}|[^][{}"])+`)}, '', 'g')`;
   const depths = sql`SELECT sum(CASE WHEN bracket IN ('[', '{') THEN 1 ELSE -1 END) OVER (ORDER BY at)
-    FROM string_to_table(${brackets}, NULL) WITH ORDINALITY b(bracket, at)`;
+    FROM unnest(string_to_array(${brackets}, NULL)) WITH ORDINALITY b(bracket, at)`;
   return sql`octet_length(${text}) - octet_length(replace(replace(${text}, '[', ''), '{', '')) > ${most}
     AND ${most} < ANY (${depths})`;
 };

@@ -2,6 +2,7 @@
 
 import { SQL, type SQLWrapper, sql } from 'drizzle-orm';
 import { type PgColumn, pgTable } from 'drizzle-orm/pg-core';
+import type { ColumnTypeName } from '../column-types/index.js';
 import { jsonValue } from '../columns/builders.js';
 import { aliasWithEncoder, decoderOf, hasCodec, refuseInExtras } from '../drizzle-internals.js';
 import { JsonAlchemyError } from '../errors.js';
@@ -13,6 +14,8 @@ import { assertComparable } from './values.js';
 export interface Location {
   readonly document: SQLWrapper;
   readonly keys: readonly string[];
+  /** Undefined for JSON. */
+  readonly type?: ColumnTypeName;
 }
 
 export interface FieldInfo {

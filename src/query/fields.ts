@@ -8,8 +8,9 @@ import { sqlTypeOf } from '../postgres/sql-type.js';
 import { asJsonb, readFrom } from '../sql/select.js';
 import { conflictTarget } from './conflict-target.js';
 import { FieldSql } from './field.js';
-import { columnIn, originOf, unknownKey } from './origins.js';
+import { columnIn, originOf } from './origins.js';
 import type { Fields, JsonView } from './types.js';
+import { unknownKey } from './unknown-key.js';
 
 /** Marks the document's place in an expression. No SQL holds it. */
 const slot = '\0';
@@ -37,7 +38,8 @@ function fieldOf(
       : undefined,
     isNative: !type || (!isList && type.isNative === true),
     decode: type && !isList ? type.codec.decode : (value) => column.mapFromDriverValue(value),
-    location: sqlTypeOf(document) === 'jsonb' ? { document, keys: path } : undefined,
+    location:
+      sqlTypeOf(document) === 'jsonb' ? { document, keys: path, type: property.type } : undefined,
   });
 }
 

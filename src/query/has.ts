@@ -3,7 +3,8 @@ import { JsonAlchemyError } from '../errors.js';
 import type { DataOf } from './document-types.js';
 import type { Location } from './field.js';
 import { jsonText, nestedAt } from './json.js';
-import { jsonParameter, listParameter, textParameter } from './parameters.js';
+import { jsonParameter, textParameter } from './parameters.js';
+import { containsAny } from './patterns/condition.js';
 import { rootOf } from './places.js';
 import { assertComparable, isPlaceholder, refusal, storableText } from './values.js';
 
@@ -64,9 +65,10 @@ function inJson(field: Container, member: unknown): SQL {
 function textSamples(element: unknown): string[] {
   const text = String(element);
   const asString = jsonText([text], place);
-  if (/^(-?(0|[1-9]\d{0,999})(\.\d{1,999})?|true|false)$/.test(text))
-    return [asString, `[${text}]`];
-  return /^(-?[\d.]{1000}|[[{])/.test(text) ? ['[]'] : [asString];
+  // The text of an object, an array or a very long number cannot safely be sent as JSON.
+  if (/^([[{]|[-\d.]{1000})/.test(text)) return ['[]'];
+  // jsonb would take 1.0 for 1, whose texts differ. So these two only narrow the search.
+  return /^(-?(0|[1-9]\d*)(\.\d+)?|true|false)$/.test(text) ? [asString, `[${text}]`] : [asString];
 }
 
 /** No index can find a key below the root, so for a map this says only that there is one. */
@@ -74,14 +76,20 @@ function jsonSamples(member: unknown): string[] {
   return [jsonText([member], place), ...(mayBeKey(member) ? ['{}'] : [])];
 }
 
-/** A condition on the whole document that every match meets, for the app's own GIN index. */
-function forIndex({ document, keys }: Location, type: string, member: unknown): SQL | undefined {
+/** Adds a condition on the whole document, which every match meets, for the app's own GIN index. */
+function withContainment(test: SQL, { document, keys, type }: Location, member: unknown): SQL {
   // Other lists read a value from endless spellings, and have a GIN index of ours by default.
-  const samplesOf = { 'text[]': textSamples, jsonb: jsonSamples }[type];
-  if (!samplesOf) return undefined;
-  const toSamples = (it: unknown): string[] => samplesOf(it).map((json) => nestedAt(keys, json));
-  const ifNull = { text: ['[]', '{}'].map((json) => nestedAt(keys, json)).join('\n') };
-  return sql`${document} @> ANY (${listParameter(member, toSamples, 'jsonb', ifNull)}) AND `;
+  if (type && type !== 'text' && type !== 'short-text') return test;
+  const samplesOf = type ? textSamples : jsonSamples;
+  const atKeys = (json: string): string => nestedAt(keys, json);
+  const toSamples = (it: unknown): string[] => samplesOf(it).map(atKeys);
+  const contains = containsAny(document, member, toSamples, ['[]', '{}'].map(atKeys));
+  // Unbounded text has no index of ours, so where containment is exact the reader would only cost time.
+  const isExact =
+    type === 'text' &&
+    !isPlaceholder(member) &&
+    samplesOf(member).join() === jsonText([member], place);
+  return sql`${contains} AND ${isExact ? sql`${document} IS NOT NULL` : test}`;
 }
 
 /**
@@ -105,7 +113,7 @@ export function has<TField extends SQLWrapper>(
       `has takes a field or column that is an array or jsonb${type && `, not one of type ${type}`}.${fix}`,
     );
   }
-  const test = type === 'jsonb' ? inJson(container, key) : inList(container, key);
-  const { location } = container;
-  return sql`(${location && forIndex(location, type, key)}${test} AND ${field} IS NOT NULL)`;
+  const isMember = type === 'jsonb' ? inJson(container, key) : inList(container, key);
+  const test = sql`${isMember} AND ${field} IS NOT NULL`;
+  return sql`(${container.location ? withContainment(test, container.location, key) : test})`;
 }

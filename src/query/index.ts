@@ -1,5 +1,6 @@
 // This entry also runs in browsers and on edge hosts, so nothing below it imports from Node.
 
+export type { AsStored } from './document-types.js';
 export { fieldsOf, filterOf } from './fields.js';
 export { has } from './has.js';
 export {

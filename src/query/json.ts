@@ -3,8 +3,9 @@
 import { isSQLWrapper, type SQL, type SQLWrapper, sql } from 'drizzle-orm';
 import { JsonAlchemyError } from '../errors.js';
 import { limits } from '../limits.js';
+import { isChange } from './operators.js';
 import { constant, joinByHalves, jsonParameter } from './parameters.js';
-import { assertDepth, inside, type Place, subjectOf } from './places.js';
+import { assertDepth, inside, type Place, pathText, subjectOf } from './places.js';
 import { propertyText } from './property-values.js';
 import { afterToJson, isPlaceholder, isPlainObject, refusal, storableText } from './values.js';
 
@@ -92,6 +93,10 @@ export function encode(whole: unknown, start: Place, encoding: Encoding): Encode
       assertDepth(place, place.path.length);
       if (!isPlaceholder(given)) return fromSql(given, place);
       return jsonParameter(given, (it) => encode(it, place, { isStrict }) as string);
+    }
+    if (ancestors.size > 0 && isChange(given)) {
+      const fix = `To change ${JSON.stringify(pathText(start.path))} in part, put its object in merge().`;
+      throw new JsonAlchemyError(`${refusal(place, 'JSON', given).message} ${fix}`);
     }
     const property = place.outline?.property;
     if (property?.type && !property.isList) return propertyText(given, property, place);

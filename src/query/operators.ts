@@ -10,3 +10,7 @@ type Marked = { readonly [changeKey]?: string; readonly [patternKey]?: string } 
 export function operatorOf(value: unknown): string | undefined {
   return (value as Marked)?.[changeKey] ?? (value as Marked)?.[patternKey];
 }
+
+export function isChange(value: unknown): boolean {
+  return (value as Marked)?.[changeKey] !== undefined;
+}

@@ -1,21 +1,11 @@
 // Finds what is behind a view, and its table's columns in whatever stands for that table.
 
-import {
-  Column,
-  getTableColumns,
-  getTableName,
-  getViewName,
-  getViewSelectedFields,
-  is,
-  Table,
-  View,
-} from 'drizzle-orm';
+import { Column, getTableColumns, getTableName, getViewName, is, Table, View } from 'drizzle-orm';
 import type { PgColumn } from 'drizzle-orm/pg-core';
 import { type Origin, originKey } from '../columns/origin.js';
 import { isNamedByKey, originalTableName, tableOf } from '../drizzle-internals.js';
 import { JsonAlchemyError } from '../errors.js';
 import { displayName } from '../postgres/quote.js';
-import { suggest } from '../text.js';
 
 const arrayExample =
   "An array's elements are changed through the main view, as in patch(view, { items: updateWhere(…) }).";
@@ -35,42 +25,6 @@ export function originOf(view: unknown, caller: string): Origin {
   throw new JsonAlchemyError(
     `${caller}: pass ${caller === 'patch' ? 'a json or jsonb column, ' : ''}a generated view, or the \`view\` of a run-time handle${given}.`,
   );
-}
-
-export function unknownKey(view: object, key: string, caller: string): JsonAlchemyError {
-  const subject = `${caller}: ${JSON.stringify(key)}`;
-  const name = JSON.stringify(getViewName(view as View));
-  if (Object.hasOwn(getViewSelectedFields(view as View), key)) {
-    return new JsonAlchemyError(
-      `${subject} is a column that ${name} carries, and is not in the document. Use the table's own column.`,
-    );
-  }
-  const { properties, containers = {} } = originOf(view, caller);
-  const usable = Object.entries(caller === 'patch' ? { ...properties, ...containers } : properties);
-  const [spelled] = usable.find(([, it]) => it.path.join('.') === key && !('part' in it)) ?? [];
-  if (spelled !== undefined) {
-    return new JsonAlchemyError(
-      `${subject} is the document's spelling, and ${name} has keys of its own. Write ${JSON.stringify(spelled)}.`,
-    );
-  }
-  const unknown = `${subject} is not a property of ${name}`;
-  const container = Object.entries(containers).find(([own, it]) =>
-    [own, it.path.join('.')].includes(key),
-  );
-  if (container?.[1].holds === 'array') {
-    return new JsonAlchemyError(
-      `${unknown}, but an array with a view of its own. Select from that view, or use valueAt or matches on the column.`,
-    );
-  }
-  const path = container?.[1].path ?? [key];
-  const [part] = usable.find(([, it]) => path.every((step, at) => it.path[at] === step)) ?? [];
-  if (part !== undefined) {
-    return new JsonAlchemyError(
-      `${unknown} by itself. Use its parts, such as "${part}", or keep it whole with the type 'jsonb' in \`columns\`.`,
-    );
-  }
-  const known = usable.map(([it]) => it);
-  return new JsonAlchemyError(`${unknown}.${suggest(key, known)}`);
 }
 
 /**

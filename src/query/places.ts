@@ -38,8 +38,8 @@ function outlineAt(outline: Outline | undefined, step: Step): Outline | undefine
   return property?.isList ? { property: { ...property, isList: false }, members } : undefined;
 }
 
-export function inside(place: Place, step: Step): Place {
-  return { ...place, path: [...place.path, step], outline: outlineAt(place.outline, step) };
+export function inside({ caller, path, key, outline }: Place, step: Step): Place {
+  return { caller, path: [...path, step], key, outline: outlineAt(outline, step) };
 }
 
 /** As in `lines[0].sku`. */

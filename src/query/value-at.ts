@@ -1,5 +1,5 @@
 import { isSQLWrapper, type SQL, sql } from 'drizzle-orm';
-import type { AsStored, DataOf, JsonColumn, Key, Path, ValueAt } from './document-types.js';
+import type { AsRead, DataOf, JsonColumn, Key, Path, ValueAt } from './document-types.js';
 import { descend, documentOf, readable } from './documents.js';
 import { FieldSql, jsonbColumn } from './field.js';
 import { constant, textParameter } from './parameters.js';
@@ -35,7 +35,7 @@ function stepInto(value: SQL, key: unknown, place: Place): SQL {
 export function valueAt<TColumn extends JsonColumn, const TKeys extends readonly Key[]>(
   column: TColumn,
   ...keys: TKeys extends Path<DataOf<TColumn>, TKeys> ? TKeys : Path<DataOf<TColumn>, TKeys>
-): Field<AsStored<ValueAt<DataOf<TColumn>, TKeys>>>;
+): Field<AsRead<ValueAt<DataOf<TColumn>, TKeys>>>;
 export function valueAt(column: unknown, ...keys: readonly unknown[]): unknown {
   const document = documentOf(column, 'valueAt');
   let [value, place] = [readable(document), rootOf('valueAt')];

@@ -18,10 +18,12 @@ const globals = {
   'drizzle-jsonalchemy':
     'checkJsonView createJsonView defineConfig dropJsonView inferSchema jsonView listJsonViews loadJsonView refreshJsonView',
   'drizzle-jsonalchemy/kit': 'pushSchemaWithJsonViews withJsonViews',
-  'drizzle-jsonalchemy/query': 'append fieldsOf filterOf has increment merge patch remove',
+  'drizzle-jsonalchemy/query':
+    'addMissing append every fieldsOf filterOf has increment is matches merge patch remove removeWhere setIfMissing some updateAt updateWhere valueAt',
   'drizzle-orm': 'and eq gt sql',
   'drizzle-orm/pg-core': 'integer jsonb pgTable',
   './src/db/tables.js': 'forms',
+  './db/shipments.js': 'shipments',
   './src/db/generated/views.js': 'myView listView listViewFoo orders',
   './src/db/generated/documents.js': 'validateMyView',
 };
@@ -29,6 +31,8 @@ const globals = {
 test("the examples in the manual and in the API's comments compile", async () => {
   const app = offlineApp().write({ 'db/tables.ts': '' });
   for (const { file, code } of blocksOf('README.md')) if (file) app.write({ [file]: code });
+  const [shipments] = blocksOf('docs/queries.md');
+  app.write({ [shipments.file]: shipments.code });
   const listView = `jsonView('list_view', { column: forms.data, schema: ${blocksOf('docs/arrays.md')[0].code} }),`;
   const [orders] = /jsonView\('orders'.*?^}\)/ms.exec(read('docs/queries.md'));
   await app

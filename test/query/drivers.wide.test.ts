@@ -73,6 +73,62 @@ const relationalOf = {
     seen.push(top, same);`,
 };
 
+const relationalMatchOf = {
+  stable: `{ where: isWanted(forms), extras: { at: atOf(forms).as('at') }, with: { same: { columns: {}, extras: (table) => ({ at: atOf(table).as('at') }) } } }`,
+  next: '{ where: { RAW: isWanted }, extras: { at: atOf }, with: { same: { columns: {}, where: { RAW: isWanted }, extras: { at: atOf } } } }',
+};
+
+const stored = {
+  s: '5',
+  b: 'true',
+  n: 5,
+  yes: true,
+  list: [
+    { k: 'a', q: 1 },
+    { k: 'b', q: 2 },
+  ],
+  map: { x: null },
+  at: '2020-01-01T01:00:00+01:00',
+};
+
+/** The functions that need no view, with plain values and with placeholders. */
+const documentsScript = (line) => `
+  const stored = ${JSON.stringify(stored)};
+  const whole = { read: [], found: [], patched: [] };
+  await db.execute('TRUNCATE forms');
+  await db.execute(\`INSERT INTO forms VALUES (1, 1, '\${JSON.stringify(stored)}'), (2, 1, NULL)\`);
+  const valuesIn = (column) => Object.fromEntries(Object.keys(stored).map((key) => [key, q.valueAt(column, key)]));
+  const isFirst = orm.eq(forms.id, 1);
+  const idsWhere = async (condition, values) => (await db.select({ id: forms.id }).from(forms).where(condition).execute(values)).map(({ id }) => id).join();
+  whole.read.push(...(await db.select(valuesIn(forms.data)).from(forms).where(isFirst).orderBy(q.valueAt(forms.data, 'n'))));
+  const named = db.select(Object.fromEntries(Object.entries(valuesIn(forms.data)).map(([key, it]) => [key, it.as(key)]))).from(forms).as('named');
+  whole.read.push(...(await db.select().from(named).where(orm.eq(named.s, '5'))));
+  whole.read.push((await db.select({ it: q.patch(forms.data, { n: 5 }) }).from(forms).where(isFirst))[0].it);
+  for (const [key, value] of Object.entries(stored)) {
+    const at = q.valueAt(forms.data, key);
+    whole.found.push(await idsWhere(orm.eq(at, value)), await idsWhere(orm.eq(at, param(placeholder('value'), at)), { value }));
+  }
+  const values = { s: '5', none: null, time: new Date('2020-01-01'), list: ['a', 'c'], like: 'A%', zero: 0, key: 'b', last: -1, added: { k: 'c' } };
+  for (const give of [(name) => values[name], placeholder]) {
+    const isWanted = (table) => q.matches(table.data, { s: give('s'), map: { x: give('none') }, at: q.is('>=', give('time')),
+      list: q.some({ k: q.is('in', give('list')), q: q.is('>', give('zero')) }), b: q.is('!=', q.is('ilike', give('like'))) });
+    const atOf = (table) => q.valueAt(table.data, 'list', give('last'), 'k');
+    whole.found.push(await idsWhere(orm.and(isWanted(forms), q.has(q.valueAt(forms.data, 'map'), 'x')), values));
+    const [related, ...others] = await db.query.forms.findMany(${relationalMatchOf[line]}).prepare('related' + whole.found.length).execute(values);
+    const changes = { list: q.updateWhere({ k: give('key') }, { q: q.increment(give('last')) }), map: q.merge({ x: q.addMissing(give('added')), y: forms.typeId }) };
+    const [upserted] = await db.insert(forms).values({ id: 1, typeId: 1 })
+      .onConflictDoUpdate({ target: forms.id, set: { data: q.patch(forms.data, changes) }, setWhere: q.matches(forms.data, { s: give('s') }) })
+      .returning({ q: q.valueAt(forms.data, 'list', 1, 'q'), map: q.valueAt(forms.data, 'map') }).execute(values);
+    whole.patched.push([related.at, related.same.at, others, upserted]);
+    await db.update(forms).set({ data: q.patch(forms.data, { list: stored.list, map: stored.map }) }).where(isFirst);
+  }
+  whole.refused = await idsWhere(q.matches(forms.data, { n: q.is('>', placeholder('none')) }), values).catch((error) => /not null/.test(error.cause ?? error));
+  try {
+    db.update(forms).set({ typeId: q.patch(forms.data, {}) }).toSQL();
+  } catch (error) {
+    whole.misplaced = error.message;
+  }`;
+
 const script = (line, row) => `
   process.env.TZ = 'America/New_York';
   const row = ${row};
@@ -113,7 +169,8 @@ const script = (line, row) => `
     const [{ one2, one0, list0, json4 }] = await update(changes).execute({ n: 2, nothing: null });
     counted.push([one2, one0, list0.length, json4, await update(changes).execute({ n: null, nothing: null }).catch((error) => /number, not null/.test(error.cause ?? error) && 'refused')]);
   }
-  return { row, seen, unfound, counted };`;
+  ${documentsScript(line)}
+  return { row, seen, unfound, counted, whole };`;
 
 test.each(
   ['stable', 'next'].flatMap((line) =>
@@ -131,7 +188,7 @@ test.each(
     .setTables(formsTable('', driver === 'node-postgres' ? 'json' : 'jsonb'))
     .setViews(viewSource('v', object(byKey(({ schema }) => schema)), options))
     .deploy();
-  const { row, seen, unfound, counted } = await app.evaluate(
+  const { row, seen, unfound, counted, whole } = await app.evaluate(
     script(line, `{ ${columns.map(({ key, value }) => `${key}: ${value}`)} }`),
     {
       driver,
@@ -144,4 +201,11 @@ test.each(
   expect(seen).toEqual(Array(12).fill(row));
   expect(unfound).toEqual([]);
   expect(counted).toEqual(Array(2).fill([-5, null, 3, { c: 1 }, 'refused']));
+  expect(whole).toEqual({
+    read: Array(3).fill(stored),
+    found: Array(16).fill('1'),
+    patched: Array(2).fill(['b', 'b', [], { q: 1, map: { x: [{ k: 'c' }], y: 1 } }]),
+    refused: true,
+    misplaced: expect.stringContaining('would overwrite the column "type_id"'),
+  });
 });

@@ -31,6 +31,10 @@ export const typeTests = (line) => `
   patch(orders, { labels: merge({ a: 'b', c: remove() }) });
   patch(orders, { labels: merge(sql.placeholder('labels')) });
   has(orders.tags, 'a');
+  patch(orders, { customer: merge({ city: f.error }), lines: updateWhere({ sku: 'a' }, { qty: increment(1), sentAt: new Date(), price: increment('0.10') }) });
+  patch(orders, { customer: { city: 'a' }, lines: append({ sku: 'a', sentAt: '2020-01-01T00:00:00Z' }), tags: addMissing('a'), state: setIfMissing('new') });
+  patch(orders, { customer: remove(), lines: removeWhere({ qty: is('<', 1), sentAt: is('<', new Date()) }), attempts: forms.typeId, dueAt: sql\`now()\` });
+  patch(orders, { lines: null, tags: updateWhere('a', 'b'), labels: merge({ a: setIfMissing('b') }) });
 
   // @ts-expect-error a number takes no string
   gt(f.attempts, '5');
@@ -66,6 +70,18 @@ export const typeTests = (line) => `
   patch(orders, { missing: 1 });
   // @ts-expect-error a carried column is not in the document
   patch(orders, { id: 1 });
+  // @ts-expect-error no such property in the object
+  patch(orders, { customer: merge({ city: 'a', town: 'b' }) });
+  // @ts-expect-error no such property in the elements
+  patch(orders, { lines: updateWhere({ sku: 'a', qyt: 1 }, { qty: 1 }) });
+  // @ts-expect-error a sku is no time
+  patch(orders, { lines: append({ sku: new Date() }) });
+  // @ts-expect-error a sku is no number
+  patch(orders, { lines: updateAt(0, { sku: increment(1) }) });
+  // @ts-expect-error an array is no object
+  patch(orders, { lines: merge({}) });
+  // @ts-expect-error an object has no field
+  f.customer;
   // @ts-expect-error the elements are strings
   has(f.tags, 1);
   // @ts-expect-error a string has no keys
@@ -86,6 +102,9 @@ export const typeTests = (line) => `
     .toEqualTypeOf<{ kind: 'a' | 'b' | null; year: number | null; large: bigint | null }[]>();
   expectTypeOf((await db.select().from(view))[0].id).toEqualTypeOf<number | null>();
   patch(view, { price: increment('0.10'), large: increment(1n), kinds: append('a'), anything: merge({ a: 1 }) });
+  patch(view, { items: updateWhere({ sku: 'a' }, { sku: 'b' }) });
+  // @ts-expect-error no such property in the elements
+  patch(view, { items: append({ name: 'a' }) });
   // @ts-expect-error not in the enum
   patch(view, { kinds: append('c') });
   // @ts-expect-error a date is a string, but no number
@@ -98,7 +117,7 @@ export const typeTests = (line) => `
   fieldsOf(arrays.items);
 
   const { view: loaded } = await loadJsonView(db, 'made');
-  patch(loaded, { any: increment(1), other: 'x' });
+  patch(loaded, { any: increment(1), other: 'x', items: removeWhere({ sku: 'a' }) });
   expectTypeOf((await db.select({ any: fieldsOf(loaded).any }).from(forms))[0].any).toBeUnknown();
   eq(fieldsOf(loaded).any, 5);
   has(fieldsOf(loaded).any, 5);

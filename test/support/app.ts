@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { typeErrorsIn } from './compiler.js';
+import { checkTypesIn } from './compiler.js';
 import { bunProgram, lineFolders, root } from './lines.js';
 import { runWarm } from './warm.js';
 
@@ -169,9 +169,9 @@ export class App {
   }
 
   async typecheck() {
-    const output = typeErrorsIn(this.folder);
+    const { errors: output, instantiations } = checkTypesIn(this.folder);
     if (output !== '') throw new Error(`The app does not compile:\n${output}`);
-    return { output };
+    return { output, instantiations };
   }
 
   /** Runs `body` in the app, with `db`, `orm`, `t`, `v` and `lib`, and returns what it returns. */

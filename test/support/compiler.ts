@@ -21,8 +21,8 @@ function hostFor(ts, folder, options) {
   return host;
 }
 
-/** The errors in the project of a folder's tsconfig.json, as tsc prints them. */
-export function typeErrorsIn(folder) {
+/** Checks the project of a folder's tsconfig.json. `errors` is as tsc prints them. */
+export function checkTypesIn(folder) {
   // Loaded here, since most test files compile nothing.
   const ts = createRequire(import.meta.url)('typescript');
   const config = ts.getParsedCommandLineOfConfigFile(join(folder, 'tsconfig.json'), undefined, {
@@ -38,5 +38,6 @@ export function typeErrorsIn(folder) {
     configFileParsingDiagnostics: config.errors,
     host,
   });
-  return ts.formatDiagnostics(ts.getPreEmitDiagnostics(program), host);
+  const errors = ts.formatDiagnostics(ts.getPreEmitDiagnostics(program), host);
+  return { errors, instantiations: program.getInstantiationCount() };
 }

@@ -1,14 +1,7 @@
-import type { Expected, Given, SqlValue } from '../document-types.js';
+import type { SqlValue } from '../document-types.js';
+import type { Given, GivenItems, Taken, TakenItems } from '../expected-types.js';
 import { changeKey } from '../operators.js';
-import type {
-  Addition,
-  Change,
-  Default,
-  ElementUpdate,
-  Merge,
-  Position,
-  Removal,
-} from './types.js';
+import type { Addition, Change, Default, ElementUpdate, Merge, Removal } from './types.js';
 
 /**
  * Adds to a number in a `patch`, where a missing one counts as 0.
@@ -31,8 +24,8 @@ export function increment<T extends number | bigint | string | SqlValue<unknown>
  * // In short: data || jsonb_build_object('tags', coalesce(data -> 'tags', '[]') || '["late"]')
  */
 export function append<const T extends readonly unknown[], TExpected = never>(
-  ...items: Given<T, TExpected> & readonly unknown[]
-): Addition<'append', Expected<T, TExpected>, TExpected> {
+  ...items: GivenItems<T, TExpected>
+): Addition<'append', TakenItems<T, TExpected>, TExpected> {
   return { [changeKey]: 'append', operand: items as never };
 }
 
@@ -44,8 +37,8 @@ export function append<const T extends readonly unknown[], TExpected = never>(
  * // In short: CASE WHEN data -> 'tags' ? 'late' THEN data ELSE jsonb_insert(data, '{tags,-1}', '"late"', true) END
  */
 export function addMissing<const T extends readonly unknown[], TExpected = never>(
-  ...items: Given<T, TExpected> & readonly unknown[]
-): Addition<'addMissing', Expected<T, TExpected>, TExpected> {
+  ...items: GivenItems<T, TExpected>
+): Addition<'addMissing', TakenItems<T, TExpected>, TExpected> {
   return { [changeKey]: 'addMissing', operand: items as never };
 }
 
@@ -58,7 +51,7 @@ export function addMissing<const T extends readonly unknown[], TExpected = never
  */
 export function merge<const T extends object, TExpected = never>(
   members: Given<T, TExpected>,
-): Merge<Expected<T, TExpected>, TExpected> {
+): Merge<Taken<T, TExpected>, TExpected> {
   return { [changeKey]: 'merge', operand: members as never };
 }
 
@@ -82,7 +75,7 @@ export function remove(): Change<'remove', undefined> {
  */
 export function setIfMissing<const T, TExpected = never>(
   value: Given<T, TExpected>,
-): Default<Expected<T, TExpected>, TExpected> {
+): Default<Taken<T, TExpected>, TExpected> {
   return { [changeKey]: 'setIfMissing', operand: value as never };
 }
 
@@ -98,8 +91,8 @@ export function updateWhere<const TPattern, const T, TExpectedPattern = never, T
   changes: Given<T, TExpected>,
 ): ElementUpdate<
   'updateWhere',
-  Expected<TPattern, TExpectedPattern>,
-  Expected<T, TExpected>,
+  Taken<TPattern, TExpectedPattern>,
+  Taken<T, TExpected>,
   TExpectedPattern,
   TExpected
 > {
@@ -115,7 +108,7 @@ export function updateWhere<const TPattern, const T, TExpectedPattern = never, T
  */
 export function removeWhere<const TPattern, TExpected = never>(
   pattern: Given<TPattern, TExpected>,
-): Removal<Expected<TPattern, TExpected>, TExpected> {
+): Removal<Taken<TPattern, TExpected>, TExpected> {
   return { [changeKey]: 'removeWhere', operand: pattern as never };
 }
 
@@ -127,8 +120,8 @@ export function removeWhere<const TPattern, TExpected = never>(
  * // In short: jsonb_set(data, '{lines,-1,packed}', 'true')
  */
 export function updateAt<const T, TExpected = never>(
-  position: Position,
+  position: number | SqlValue<number>,
   changes: Given<T, TExpected>,
-): ElementUpdate<'updateAt', Position, Expected<T, TExpected>, never, TExpected> {
+): ElementUpdate<'updateAt', number, Taken<T, TExpected>, never, TExpected> {
   return { [changeKey]: 'updateAt', operand: { target: position, changes } as never };
 }

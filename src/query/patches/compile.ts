@@ -1,30 +1,50 @@
 // The SQL for what an edit makes of a stored value. Each object or array on the way is named once and
 // rebuilt once. A `jsonb_set` for each change would copy the document as many times.
 
-import { isSQLWrapper, type SQL, type SQLWrapper, sql } from 'drizzle-orm';
+import { type SQL, type SQLWrapper, sql } from 'drizzle-orm';
 import { descend } from '../documents.js';
 import { asSql, concatenate, type Encoded, jsonText, objectOf } from '../json.js';
 import { operatorOf } from '../operators.js';
-import { constant, jsonParameter, textParameter } from '../parameters.js';
-import { compileTest } from '../patterns/condition.js';
-import type { Test } from '../patterns/tree.js';
+import { constant, jsonParameter } from '../parameters.js';
 import type { Place } from '../places.js';
 import { isPlaceholder, isPlainObject, refusal } from '../values.js';
+import { compileElements, type NewElement } from './arrays.js';
 import { compileIncrement } from './numbers.js';
 import { given, withGiven } from './sql-values.js';
-import { cannotPatch, container, failure, isMissing, nearest, within } from './stored.js';
-import { type Edit, type MergeEdit, positionIn, writes } from './tree.js';
+import { cannotPatch, container, isMissing, nearest, within } from './stored.js';
+import { type Edit, type ElementsEdit, type MergeEdit, writes } from './tree.js';
 
 type Rewrite = Exclude<Edit, { kind: 'remove' }>;
 
 /** `body` sees the object or array as `nearest`. */
 function withinContainer(kind: 'object' | 'array', stored: SQL, place: Place, body: SQL): SQL {
   const checked = container(kind, stored, place);
-  // `#>` unpacks a compressed document, which each mention would otherwise do again.
-  return within(place.path.length === 0 ? sql`${checked} #> '{}'` : checked, body);
+  if (place.path.length > 0) return within(checked, body);
+  // This unpacks a compressed document once, where `jsonb_typeof` and each mention would do so again.
+  const ifRight = constant(`strict $ ? (@.type() == "${kind}")`);
+  return within(sql`coalesce(jsonb_path_query_first(${stored}, ${ifRight}), ${checked})`, body);
+}
+
+function newElementOf({ edit }: ElementsEdit): NewElement {
+  if (edit.kind === 'remove') return undefined;
+  return (element) => {
+    const after = compileEdit(element, edit);
+    // A null element stays null under an edit that makes nothing.
+    return writes(edit)
+      ? after
+      : sql`CASE WHEN ${element} = 'null' THEN ${element} ELSE ${after} END`;
+  };
 }
 
 function compileMerge(stored: SQL, { members, place }: MergeEdit): SQL {
+  const [[onlyKey = '', only] = []] = members.size === 1 ? members : [];
+  if (only?.kind === 'updateWhere' || only?.kind === 'updateAt')
+    return withinContainer(
+      'object',
+      stored,
+      place,
+      compileElements(only, [onlyKey], newElementOf(only)),
+    );
   const removed: SQL[] = [];
   const written: [string, Encoded][] = [];
   const whereFound: SQL[] = [];
@@ -74,41 +94,6 @@ function compileAddMissing(stored: SQL, items: Encoded, place: Place): SQL {
   return withinContainer('array', stored, place, sql`${nearest} || to_jsonb(ARRAY(${lacking}))`);
 }
 
-/** A null element stays null under an edit that makes nothing. */
-function compileElement(element: SQL, edit: Rewrite): SQL {
-  const after = compileEdit(element, edit);
-  return writes(edit)
-    ? after
-    : sql`CASE WHEN ${element} = 'null' THEN ${element} ELSE ${after} END`;
-}
-
-function compileUpdateWhere(stored: SQL, test: Test, edit: Edit, place: Place): SQL {
-  const isMatch = compileTest(test, nearest);
-  const elements = sql`jsonb_array_elements(${container('array', stored, place)}) WITH ORDINALITY ja_elements(${nearest}, ja_position)`;
-  const after =
-    edit.kind === 'remove'
-      ? sql`SELECT ${nearest} FROM ${elements} WHERE (${isMatch}) IS NOT TRUE`
-      : sql`SELECT CASE WHEN ${isMatch} THEN ${compileElement(nearest, edit)} ELSE ${nearest} END FROM ${elements}`;
-  return sql`to_jsonb(ARRAY(${after} ORDER BY ja_position))`;
-}
-
-function compileUpdateAt(stored: SQL, position: unknown, edit: Edit, place: Place): SQL {
-  const error = cannotPatch(place, 'updateAt() takes a position, not null');
-  const text =
-    isSQLWrapper(position) && !isPlaceholder(position)
-      ? sql`(${position})::text`
-      : textParameter(position, (it) => String(positionIn(it, place)), { error });
-  const element = sql`(${nearest} -> ${text}::integer)`;
-  const after =
-    edit.kind === 'remove'
-      ? sql`${nearest} - ${text}::integer`
-      : sql`jsonb_set(${nearest}, ARRAY[${text}], ${compileElement(element, edit)})`;
-  const detail = sql`concat(${text}, ' among its ', jsonb_array_length(${nearest}))`;
-  const absent = failure(place, 'it has no element ', detail);
-  const body = sql`CASE WHEN ${element} IS NULL THEN to_jsonb(${absent}) ELSE ${after} END`;
-  return withinContainer('array', stored, place, body);
-}
-
 /** Never SQL NULL. `stored` may be mentioned several times. Whatever holds the value sees to `remove`. */
 export function compileEdit(stored: SQL, edit: Rewrite): SQL {
   const { place } = edit;
@@ -128,8 +113,7 @@ export function compileEdit(stored: SQL, edit: Rewrite): SQL {
     case 'addMissing':
       return compileAddMissing(stored, edit.json, place);
     case 'updateWhere':
-      return compileUpdateWhere(stored, edit.test, edit.edit, place);
     case 'updateAt':
-      return compileUpdateAt(stored, edit.position, edit.edit, place);
+      return withinContainer('array', stored, place, compileElements(edit, [], newElementOf(edit)));
   }
 }

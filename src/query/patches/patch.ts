@@ -3,10 +3,11 @@ import type { PgColumn } from 'drizzle-orm/pg-core';
 import { originKey } from '../../columns/origin.js';
 import { decoderOf } from '../../drizzle-internals.js';
 import { JsonAlchemyError } from '../../errors.js';
-import type { DataOf, JsonColumn, JsonExpression } from '../document-types.js';
+import type { AsRead, DataOf, JsonColumn } from '../document-types.js';
 import { type Document, documentOf, isColumn } from '../documents.js';
+import type { Expecting } from '../expected-types.js';
 import { jsonbColumn } from '../field.js';
-import { operatorOf } from '../operators.js';
+import { isChange } from '../operators.js';
 import { columnIn, originOf } from '../origins.js';
 import { rootOf, subjectOf } from '../places.js';
 import type { JsonView } from '../types.js';
@@ -57,7 +58,7 @@ function compilePatch({ value, type }: Document, edit: Edit): PatchSql {
 function parseColumnChanges(changes: unknown): Edit {
   const root = rootOf('patch');
   if (isPlainObject(changes)) return parseChange(merge(changes), root);
-  if (operatorOf(changes)) return parseChange(changes, root);
+  if (isChange(changes)) return parseChange(changes, root);
   const change = isSQLWrapper(changes) ? 'merge(…)' : 'append(…)';
   throw refusal(root, `an object of changes by key, or one change such as ${change}`, changes);
 }
@@ -76,9 +77,11 @@ function parseColumnChanges(changes: unknown): Edit {
  */
 export function patch<TTarget extends JsonView | JsonColumn>(
   target: TTarget,
-  changes: TTarget extends JsonView ? Changes<TTarget> : DocumentChanges<DataOf<TTarget>>,
+  changes: Expecting<
+    TTarget extends JsonView ? Changes<TTarget> : DocumentChanges<DataOf<TTarget>>
+  >,
   table?: object,
-): TTarget extends JsonView ? SQL : JsonExpression<DataOf<TTarget>>;
+): TTarget extends JsonView ? SQL : SQL<AsRead<DataOf<TTarget>>> & { getSQLType(): string };
 export function patch(target: unknown, changes: unknown, table?: object): SQL {
   if (originKey in Object(target) || is(target, View) || is(target, Table)) {
     const column: PgColumn = columnIn(table, originOf(target, 'patch').column, 'patch');

@@ -27,16 +27,21 @@ export interface MergeEdit {
   readonly isImplied?: boolean;
 }
 
+/** `edit` is that of each chosen element. */
+export type ElementsEdit = { readonly place: Place; readonly edit: Edit } & (
+  | { readonly kind: 'updateWhere'; readonly test: Test }
+  | { readonly kind: 'updateAt'; readonly position: unknown }
+);
+
 export type Edit =
   | MergeEdit
+  | ElementsEdit
   | ({ readonly place: Place } & (
       | { readonly kind: 'remove' }
       | { readonly kind: 'set' | 'setIfMissing' | 'append' | 'addMissing'; readonly json: Encoded }
       | { readonly kind: 'increment'; readonly amount: unknown }
       /** A `merge` of a placeholder or of SQL, whose keys are not known yet. */
       | { readonly kind: 'mergeUnknown'; readonly operand: SQLWrapper }
-      | { readonly kind: 'updateWhere'; readonly test: Test; readonly edit: Edit }
-      | { readonly kind: 'updateAt'; readonly position: unknown; readonly edit: Edit }
     ));
 
 const encodeValue = (value: unknown, place: Place): Encoded =>

@@ -12,7 +12,7 @@ export interface Change<TKind, TOperand> {
 
 /** What `append` and `addMissing` give. */
 export interface Addition<TKind, TItems, TExpected = unknown> extends Change<TKind, TItems> {
-  readonly expectedItems?: TExpected;
+  readonly expectedItem?: TExpected;
 }
 
 /** What `merge` gives. */
@@ -42,11 +42,9 @@ export interface ElementUpdate<
   readonly expectedChanges?: TExpected;
 }
 
-export type Position = number | SqlValue<number>;
 export type Remove = Change<'remove', undefined>;
 export type Increment<T> = Change<'increment', T | SqlValue<number | bigint | string>>;
 
-type Items<T> = readonly Value<T>[];
 type Members<T> = Keyed<T> | SqlValue<Partial<T>>;
 
 /** Only what the type lets be missing can be removed. */
@@ -61,17 +59,29 @@ type ElementChanges<T> = unknown extends T
   ? unknown
   : (T extends Leaf | readonly unknown[] ? Value<T> : Keyed<T>) | Operation<T>;
 
-type ElementEdits<T, TChanges> =
-  | ElementUpdate<'updateWhere', Pattern<T>, TChanges, Pattern<T>, TChanges>
-  | ElementUpdate<'updateAt', Position, TChanges, never, TChanges>;
+type ElementEdits<T, TRemove> =
+  | ElementUpdate<
+      'updateWhere',
+      Pattern<T>,
+      ElementChanges<T> | TRemove,
+      Pattern<T>,
+      ElementChanges<T> | TRemove
+    >
+  | ElementUpdate<
+      'updateAt',
+      number,
+      ElementChanges<T> | TRemove,
+      never,
+      ElementChanges<T> | TRemove
+    >;
 
 /** A tuple keeps its length. */
 type ArrayOperation<T extends readonly unknown[]> = number extends T['length']
   ?
-      | Addition<'append' | 'addMissing', Items<T[number]>, Items<T[number]>>
+      | Addition<'append' | 'addMissing', readonly Value<T[number]>[], Value<T[number]>>
       | Removal<Pattern<T[number]>, Pattern<T[number]>>
-      | ElementEdits<T[number], ElementChanges<T[number]> | Remove>
-  : ElementEdits<T[number], ElementChanges<T[number]>>;
+      | ElementEdits<T[number], Remove>
+  : ElementEdits<T[number], never>;
 
 /** The changes that work on the stored value. */
 export type Operation<T> = T extends number

@@ -2,8 +2,9 @@
 
 import type { Origin } from '../../columns/origin.js';
 import { JsonAlchemyError } from '../../errors.js';
-import { originOf, unknownKey } from '../origins.js';
+import { originOf } from '../origins.js';
 import { inside, type Outline, type Place, pathText, rootOf, subjectOf } from '../places.js';
+import { unknownKey } from '../unknown-key.js';
 import { isPlainObject, refusal } from '../values.js';
 import { type Edit, type MergeEdit, parseChange } from './tree.js';
 

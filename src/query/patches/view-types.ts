@@ -11,7 +11,7 @@ type NumberType = 'integer' | 'int32' | 'int64' | 'number';
 type ScalarEdit<T, TProperty> =
   | T
   | SqlValue<unknown>
-  | Default<T | SqlValue<unknown>>
+  | Default<T | SqlValue<unknown>, T | SqlValue<unknown>>
   | (TProperty extends { type: 'decimal' } ? Increment<string | number | bigint> : never)
   | (TProperty extends { type: NumberType } ? Increment<T | number> : never);
 

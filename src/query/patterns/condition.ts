@@ -1,15 +1,30 @@
 // The SQL for whether one stored value passes a test.
 
-import { type SQL, sql } from 'drizzle-orm';
+import { type SQL, type SQLWrapper, sql } from 'drizzle-orm';
 import { descend } from '../documents.js';
+import { listParameter } from '../parameters.js';
+import { isPlaceholder } from '../values.js';
 import { compileDeferred, compileEqual, compileLike, compileOrder } from './comparisons.js';
 import { elementsStep, jsonpathOf, type Predicate, predicateOf } from './jsonpath.js';
 import { needsValue, type Test } from './tree.js';
 
 const element = sql.raw('ja_element');
 
-export function satisfies(stored: SQL, predicate: Predicate): SQL {
+export function satisfies(stored: SQLWrapper, predicate: Predicate): SQL {
   return sql`${stored} @? ${jsonpathOf(predicate)}::text::jsonpath`;
+}
+
+/** Whether the document contains one of the samples that `toSamples` makes of a value or placeholder. */
+export function containsAny(
+  document: SQLWrapper,
+  value: unknown,
+  toSamples: (value: unknown) => readonly string[],
+  samplesIfNull: readonly string[] = [],
+): SQL {
+  const known = isPlaceholder(value) ? undefined : toSamples(value);
+  if (known?.length === 1) return sql`${document} @> ${known[0]}::text::jsonb`;
+  const ifNull = { text: samplesIfNull.join('\n') };
+  return sql`${document} @> ANY (${listParameter(value, (it) => known ?? toSamples(it), 'jsonb', ifNull)})`;
 }
 
 export function allTrue(conditions: readonly SQL[]): SQL {

@@ -1,13 +1,14 @@
 // A GIN index serves `@>` and `@?` on the column itself, and nothing inside `coalesce` or IS TRUE. So a
 // pattern is taken apart into conditions of that form, and the rest is tested beside them.
 
-import { type SQL, sql } from 'drizzle-orm';
+import { type SQL, type SQLWrapper, sql } from 'drizzle-orm';
 import type { DataOf, JsonColumn } from '../document-types.js';
 import { descend, documentOf, named, readable } from '../documents.js';
+import type { Expecting } from '../expected-types.js';
 import { asSql, type Encoded, nestedAt, objectOf } from '../json.js';
-import { listParameter, textParameter } from '../parameters.js';
+import { textParameter } from '../parameters.js';
 import { rootOf } from '../places.js';
-import { allTrue, compileTest, satisfies } from './condition.js';
+import { allTrue, compileTest, containsAny, satisfies } from './condition.js';
 import { jsonpathOf, predicateOf } from './jsonpath.js';
 import {
   type Deferred,
@@ -58,7 +59,7 @@ function testAt(keys: readonly string[], test: Test): Test {
 }
 
 /** A condition for each placeholder that a match must equal. `around` gives the tests on the way to it. */
-function deferredPaths(document: SQL, test: Test, around: (inner: Test) => Test): SQL[] {
+function deferredPaths(document: SQLWrapper, test: Test, around: (inner: Test) => Test): SQL[] {
   if (test.kind === 'some')
     return deferredPaths(document, test.test, (it) => around({ ...test, test: it }));
   if (test.kind === 'object') {
@@ -72,20 +73,27 @@ function deferredPaths(document: SQL, test: Test, around: (inner: Test) => Test)
   return [sql`${document} @? ${path}::jsonpath`];
 }
 
-function deferredSamples(document: SQL, test: Deferred, keys: readonly string[]): SQL[] {
+function deferredSamples(document: SQLWrapper, test: Deferred, keys: readonly string[]): SQL[] {
   if (keys.length === 0) return [];
   const toSamples = (it: unknown): string[] => samplesOf(resolve(test, it), keys) ?? ['{}'];
-  const samples = listParameter(test.placeholder, toSamples, 'jsonb', { text: '{}' });
-  return [sql`${document} @> ANY (${samples})`];
+  return [containsAny(document, test.placeholder, toSamples, ['{}'])];
 }
 
-/** Conditions for an index, which every match meets. If `isExact`, nothing else does. */
-function indexable(document: SQL, { keys, test }: Part): { conditions: SQL[]; isExact?: boolean } {
+/** Conditions on the whole document, which every match meets. If `isExact`, nothing else does. */
+function onDocument(
+  document: SQLWrapper,
+  { keys, test }: Part,
+): { conditions: SQL[]; isExact?: boolean } {
   switch (test.kind) {
     case 'equal': {
       const samples = samplesOf(test, keys);
-      const list = samples && listParameter(test, () => samples, 'jsonb');
-      return { conditions: list ? [sql`${document} @> ANY (${list})`] : [] };
+      return { conditions: samples ? [containsAny(document, test, () => samples)] : [] };
+    }
+    case 'order': {
+      // The function, since no index serves a range, and the planner would try `@?` on its samples.
+      const predicate = predicateOf(testAt(keys, test));
+      const exists = sql`jsonb_path_exists(${document}, ${jsonpathOf(predicate)}::text::jsonpath)`;
+      return predicate ? { conditions: [exists], isExact: true } : { conditions: [] };
     }
     case 'deferred':
       return { conditions: deferredSamples(document, test, keys) };
@@ -106,18 +114,18 @@ function indexable(document: SQL, { keys, test }: Part): { conditions: SQL[]; is
   }
 }
 
-function compileMatch(document: SQL, whole: Test): SQL {
+function compileMatch(document: SQLWrapper, whole: Test): SQL {
   const { contained, rest } = separate({ keys: [], test: whole });
-  const parts = rest.map((part) => ({ ...part, ...indexable(document, part) }));
-  const forIndex = [
+  const parts = rest.map((part) => [part, onDocument(document, part)] as const);
+  const conditions = [
     ...(contained ? [sql`${document} @> ${asSql(contained)}`] : []),
-    ...parts.flatMap(({ conditions }) => conditions),
+    ...parts.flatMap(([, it]) => it.conditions),
   ];
-  const exact = parts.flatMap(({ keys, test, isExact }) =>
+  const exact = parts.flatMap(([{ keys, test }, { isExact }]) =>
     isExact ? [] : sql`(${compileTest(test, descend(document, keys))}) IS TRUE`,
   );
-  const neverNull = forIndex.length > 0 ? [sql`${document} IS NOT NULL`] : [];
-  return allTrue([...forIndex, ...exact, ...neverNull]);
+  const neverNull = conditions.length > 0 ? [sql`${document} IS NOT NULL`] : [];
+  return allTrue([...conditions, ...exact, ...neverNull]);
 }
 
 /**
@@ -131,11 +139,11 @@ function compileMatch(document: SQL, whole: Test): SQL {
  */
 export function matches<TColumn extends JsonColumn>(
   column: TColumn,
-  pattern: Pattern<DataOf<TColumn>>,
+  pattern: Expecting<Pattern<DataOf<TColumn>>>,
 ): SQL<boolean> {
   const document = documentOf(column, 'matches');
   const test = parsePattern(pattern, rootOf('matches'));
-  if (document.type === 'jsonb') return compileMatch(readable(document), test) as SQL<boolean>;
+  if (document.type === 'jsonb') return compileMatch(document.value, test) as SQL<boolean>;
   const parsed = sql.raw('ja_document');
   return named(parsed, readable(document), compileMatch(parsed, test)) as SQL<boolean>;
 }

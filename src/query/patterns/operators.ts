@@ -1,4 +1,4 @@
-import type { Expected, Given } from '../document-types.js';
+import type { Given, Taken } from '../expected-types.js';
 import { patternKey } from '../operators.js';
 import type { Comparison, ComparisonOperator, Quantifier } from './types.js';
 
@@ -29,7 +29,7 @@ export function is<TOperator extends ComparisonOperator, const TOperand>(
 export function some<const TGiven, TExpected = never>(
   pattern: Given<TGiven, TExpected>,
   only?: 'array',
-): Quantifier<Expected<TGiven, TExpected>, TExpected> {
+): Quantifier<Taken<TGiven, TExpected>, TExpected> {
   return { [patternKey]: 'some', pattern: pattern as never, only };
 }
 
@@ -43,6 +43,6 @@ export function some<const TGiven, TExpected = never>(
 export function every<const TGiven, TExpected = never>(
   pattern: Given<TGiven, TExpected>,
   only?: 'array',
-): Quantifier<Expected<TGiven, TExpected>, TExpected> {
+): Quantifier<Taken<TGiven, TExpected>, TExpected> {
   return { [patternKey]: 'every', pattern: pattern as never, only };
 }

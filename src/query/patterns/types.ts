@@ -41,7 +41,7 @@ type Elements<T> = Quantifier<Pattern<T>, Pattern<T>>;
 type ObjectPattern<T> = { readonly [Key in keyof T]?: Pattern<T[Key]> };
 
 /** An object with known keys is no map, unless all of them are optional, as in a partial record. */
-type MapValues<T> = Partial<T> extends T ? Elements<T[keyof T]> : never;
+type MapValues<T> = Record<never, never> extends T ? Elements<T[keyof T]> : never;
 
 type ByType<T> = unknown extends T
   ? NonNullable<unknown>
