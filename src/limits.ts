@@ -1,4 +1,4 @@
-/** Every limit on input. docs/schemas.md states them for users. */
+/** Every limit on input. docs/schemas.md and docs/patterns-and-patches.md state them for users. */
 export const limits = {
   /** Postgres's limit for one view or table. */
   columns: 1600,

@@ -1,28 +1,44 @@
 // What a column's `$type` says of the values in its documents.
 
-import type { SQLWrapper } from 'drizzle-orm';
+import type { SQL, SQLWrapper } from 'drizzle-orm';
 
 /** A `json` or `jsonb` column, or one of our expressions that gives JSON. */
 export type JsonColumn = SQLWrapper &
-  (
-    | { readonly _: { readonly data: unknown } }
-    | { mapFromDriverValue(value: never): unknown }
-    | { getSQLType(): string }
-  );
+  ({ mapFromDriverValue(value: never): unknown } | { readonly patchedType: unknown } | SQL.Aliased);
 
-export type DataOf<TColumn> = TColumn extends { _: { data: infer Data } }
-  ? Data
-  : TColumn extends { _: { type: infer Type } }
-    ? Type
-    : unknown;
+/** A patch's `patchedType` is only a type. It has a `Date` where the result that is read has a string. */
+export type DataOf<TColumn> = TColumn extends { patchedType: infer Patched }
+  ? Patched
+  : TColumn extends { _: { data: infer Data } }
+    ? Data
+    : TColumn extends { _: { type: infer Type } }
+      ? Type
+      : unknown;
 
 /** A value that Postgres supplies: a placeholder, `sql`, a subquery, a field, or a column that holds a `T`. */
 export interface SqlValue<T> extends SQLWrapper {
-  readonly _?: { readonly data?: T | null; readonly brand?: unknown; readonly result?: unknown };
+  readonly _?: {
+    readonly data?: T | null;
+    readonly holds?: T;
+    readonly brand?: unknown;
+    readonly result?: unknown;
+  };
 }
 
 /** What has no keys in JSON, though it may have in TypeScript. */
 export type Leaf = string | number | boolean | bigint | null | undefined | { toJSON(): unknown };
+
+export type ArraysIn<T> = Extract<T, readonly unknown[]>;
+export type ObjectsIn<T> = Exclude<T, Leaf | readonly unknown[]>;
+
+type KeysOfAny<T> = T extends unknown ? keyof T : never;
+export type MemberOfAny<T, TKey> = T extends unknown ? T[TKey & keyof T] : never;
+type IsUnion<T, TAll = T> = T extends unknown ? ([TAll] extends [T] ? never : true) : never;
+
+/** A union of objects as one. A pattern may cover several members, and a patch does not know which it meets. */
+export type Merged<T> = [IsUnion<T>] extends [never]
+  ? T
+  : Pick<T, keyof T> & { [Key in Exclude<KeysOfAny<T>, keyof T>]?: MemberOfAny<T, Key> };
 
 type IsTuple<T extends readonly unknown[]> = number extends T['length'] ? false : true;
 
@@ -49,9 +65,8 @@ export type AsRead<T> = [T] extends [AsStored<T>] ? T : AsStored<T>;
 /** A scalar as the caller may give it: as its type says, or as it is stored. */
 export type Scalar<T> = T | AsStored<T>;
 
-/** What a column may hold, to stand for a `T`. A time becomes a string, and any number a number. */
-export type ColumnData<T> =
-  T | AsStored<T> | (string extends T ? Date : never) | (number extends T ? bigint : never);
+/** What a column may hold, to stand for a `T`. A time becomes a string. */
+export type ColumnData<T> = T | AsStored<T> | (string extends T ? Date : never);
 
 /** A whole value of type `T`. Postgres may supply any part of it. */
 export type Value<T> = Literal<T> | SqlValue<ColumnData<T>>;
@@ -78,7 +93,7 @@ type KeyOf<T> = unknown extends T
       ? IsTuple<T> extends true
         ? PositionIn<T>
         : number
-      : `${keyof T & (string | number)}`;
+      : (keyof T & string) | `${keyof T & number}`;
 
 /** From the start, and from the end. */
 type PositionIn<T> = T extends readonly [unknown?, ...infer Rest]

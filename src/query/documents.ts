@@ -27,7 +27,7 @@ export function documentOf(value: unknown, caller: string): Document {
   const given = isColumn(value) ? `the column "${value.name}"` : 'the field';
   throw new JsonAlchemyError(
     /^jsonb?\[/.test(type)
-      ? `${caller}: ${given} is a Postgres array of documents. Use Drizzle's array operators, or set it whole.`
+      ? `${caller}: ${given} is an array of documents. Use Drizzle's array operators, or set it whole.`
       : `${caller}: ${given} is of type ${type}. Pass a json or jsonb column.`,
   );
 }

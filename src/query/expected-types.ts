@@ -2,8 +2,10 @@
 // such as `some` learns, from its return type, what its place takes, and asks for that. Away from
 // `matches` and `patch` nothing is expected, and it takes the type of what it is given.
 
+import type { MemberOfAny } from './document-types.js';
+
 /** `NoInfer`, which TypeScript has only from 5.4. */
-type Fixed<T> = [T][T extends unknown ? 0 : never];
+export type Fixed<T> = [T][T extends unknown ? 0 : never];
 
 /** An operator's parameter. */
 export type Given<T, TExpected> = [TExpected] extends [never] ? T : Fixed<TExpected>;
@@ -20,11 +22,9 @@ export type TakenItems<T extends readonly unknown[], TExpected> = Fixed<GivenIte
 /** Never, but the compiler sees `TSeen` there for as long as `T` is still being inferred. */
 type WhileInferring<T, TSeen> = [T, 0] extends [unknown, 1] ? TSeen : never;
 
-type MemberOf<T, TKey> = T extends unknown ? T[TKey & keyof T] : never;
-
 /**
  * The same as `T`. An operator's call is resolved before the column's type is known, and only a mapped
  * type then tells it what its key takes.
  */
 export type Expecting<T> =
-  T | WhileInferring<T, { [Key in WhileInferring<T, string>]: Expecting<MemberOf<T, Key>> }>;
+  T | WhileInferring<T, { [Key in WhileInferring<T, string>]: Expecting<MemberOfAny<T, Key>> }>;

@@ -29,6 +29,7 @@ export interface FieldInfo {
   /** Takes Postgres's text too. */
   readonly decode: (value: unknown) => unknown;
   readonly location?: Location;
+  readonly isBigint?: boolean;
 }
 
 let anyJsonb: PgColumn | undefined;
@@ -62,6 +63,10 @@ export class FieldSql extends SQL {
 
   get location(): Location | undefined {
     return this.#info.location;
+  }
+
+  get isBigint(): boolean | undefined {
+    return this.#info.isBigint;
   }
 
   get sql(): SQL {

@@ -38,6 +38,7 @@ function fieldOf(
       : undefined,
     isNative: !type || (!isList && type.isNative === true),
     decode: type && !isList ? type.codec.decode : (value) => column.mapFromDriverValue(value),
+    isBigint: property.type === 'int64' && !isList,
     location:
       sqlTypeOf(document) === 'jsonb' ? { document, keys: path, type: property.type } : undefined,
   });

@@ -1,5 +1,7 @@
 import { type Placeholder, type SQL, type SQLWrapper, sql } from 'drizzle-orm';
+import type { PgColumn } from 'drizzle-orm/pg-core';
 import { JsonAlchemyError } from '../errors.js';
+import { sqlTypeOf } from '../postgres/sql-type.js';
 import type { DataOf } from './document-types.js';
 import type { Location } from './field.js';
 import { jsonText, nestedAt } from './json.js';
@@ -106,7 +108,7 @@ export function has<TField extends SQLWrapper>(
   key: MemberOf<DataOf<TField>> | Placeholder,
 ): SQL<boolean> {
   const container = field as unknown as Container;
-  const type = container?.getSQLType?.() ?? '';
+  const type = container?.getSQLType ? sqlTypeOf(field as unknown as PgColumn) : '';
   if (type !== 'jsonb' && !type.endsWith('[]')) {
     const fix = type === 'json' ? ' Pass valueAt(column).' : '';
     throw new JsonAlchemyError(

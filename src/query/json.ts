@@ -7,7 +7,14 @@ import { isChange } from './operators.js';
 import { constant, joinByHalves, jsonParameter } from './parameters.js';
 import { assertDepth, inside, type Place, pathText, subjectOf } from './places.js';
 import { propertyText } from './property-values.js';
-import { afterToJson, isPlaceholder, isPlainObject, refusal, storableText } from './values.js';
+import {
+  afterToJson,
+  isBigintSql,
+  isPlaceholder,
+  isPlainObject,
+  refusal,
+  storableText,
+} from './values.js';
 
 /** JSON text, or a jsonb expression that is never NULL. */
 export type Encoded = string | SQL;
@@ -26,9 +33,9 @@ export function asSql(json: Encoded): SQL {
   return typeof json === 'string' ? sql`${json}::text::jsonb` : json;
 }
 
-/** Unlike `to_jsonb`, it takes an untyped constant, and gives JSON null for NULL. */
+/** Unlike `to_jsonb`, it takes an untyped constant, and gives JSON null for NULL. A bigint is a string here too. */
 export function sqlAsJson(value: SQLWrapper): SQL {
-  return sql`(jsonb_build_array(${value}) -> 0)`;
+  return sql`(jsonb_build_array(${isBigintSql(value) ? sql`${value}::text` : value}) -> 0)`;
 }
 
 export function concatenate(parts: readonly SQL[]): SQL {

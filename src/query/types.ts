@@ -12,7 +12,7 @@ export interface JsonView {
  * a value only against a column or an aliased expression.
  */
 export interface FieldExpression<T> extends SQL<T | null> {
-  _: { brand: never; type: T | null };
+  _: { brand: never; type: T | null; holds?: unknown extends T ? never : T };
   readonly sql: SQL<T | null>;
   readonly fieldAlias: string;
   mapFromDriverValue(value: unknown): T | null;

@@ -1,11 +1,12 @@
-import { isSQLWrapper, type SQL, sql } from 'drizzle-orm';
+import { type SQL, type SQLWrapper, sql } from 'drizzle-orm';
 import type { AsRead, DataOf, JsonColumn, Key, Path, ValueAt } from './document-types.js';
 import { descend, documentOf, readable } from './documents.js';
 import { FieldSql, jsonbColumn } from './field.js';
+import { sqlAsJson } from './json.js';
 import { constant, textParameter } from './parameters.js';
 import { assertDepth, inside, type Place, rootOf } from './places.js';
 import type { Field } from './types.js';
-import { isPlaceholder, isPosition, refusal, storableText } from './values.js';
+import { isPlaceholder, isPosition, isSql, refusal, storableText } from './values.js';
 
 function jsonpathTo(key: unknown, place: Place): string {
   if (typeof key === 'string') return `strict $.${JSON.stringify(storableText(key, place))}`;
@@ -13,12 +14,21 @@ function jsonpathTo(key: unknown, place: Place): string {
   return `strict $[${key < 0 ? `last - ${-key - 1}` : key}]`;
 }
 
+/** The same, for a key or position that Postgres supplies. */
+function jsonpathToSql(key: SQLWrapper): SQL {
+  const json = sqlAsJson(key);
+  return sql`('strict $' || CASE WHEN jsonb_typeof(${json}) <> 'number' THEN '.' || to_jsonb(${json} #>> '{}')::text
+    ELSE concat('[', CASE WHEN ${json} < '0' THEN 'last + 1 ' END, ${json}, ']') END)`;
+}
+
 function stepInto(value: SQL, key: unknown, place: Place): SQL {
   if (typeof key === 'string') return descend(value, [storableText(key, place)]);
-  if (isSQLWrapper(key) && !isPlaceholder(key)) return sql`(${value} -> (${key})::text)`;
-  const path = isPlaceholder(key)
-    ? textParameter(key, (it) => jsonpathTo(it, place), { error: 'valueAt takes a key, not null' })
-    : constant(jsonpathTo(key, place));
+  const error = 'valueAt takes a key, not null';
+  const path = isSql(key)
+    ? jsonpathToSql(key)
+    : isPlaceholder(key)
+      ? textParameter(key, (it) => jsonpathTo(it, place), { error })
+      : constant(jsonpathTo(key, place));
   // Not `->`, which takes a scalar for an array of one.
   return sql`jsonb_path_query_first(${value}, ${path}::jsonpath, '{}', true)`;
 }

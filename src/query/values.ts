@@ -1,7 +1,10 @@
 // Tells the caller's values apart, and refuses the wrong ones.
 
-import { is, isSQLWrapper, Placeholder } from 'drizzle-orm';
+import { Column, is, isSQLWrapper, Placeholder, type SQLWrapper } from 'drizzle-orm';
+import type { PgColumn } from 'drizzle-orm/pg-core';
+import { dataTypeOf } from '../drizzle-internals.js';
 import { JsonAlchemyError } from '../errors.js';
+import { sqlTypeOf } from '../postgres/sql-type.js';
 import { isStorable } from '../text.js';
 import { operatorOf } from './operators.js';
 import { type Place, subjectOf } from './places.js';
@@ -9,6 +12,19 @@ import { type Place, subjectOf } from './places.js';
 /** Drizzle 0.45's `is` throws on an object with no prototype. */
 export function isPlaceholder(value: unknown): value is Placeholder {
   return isSQLWrapper(value) && is(value, Placeholder);
+}
+
+/** A column, a field, `sql` or a subquery. */
+export function isSql(value: unknown): value is SQLWrapper {
+  return isSQLWrapper(value) && !is(value, Placeholder);
+}
+
+/** A column or field that Drizzle reads as a `bigint`. */
+export function isBigintSql(value: unknown): boolean {
+  if (!isSql(value)) return false;
+  if (is(value, Column))
+    return dataTypeOf(value) === 'bigint' && !sqlTypeOf(value as PgColumn).endsWith(']');
+  return (value as { isBigint?: boolean }).isBigint === true;
 }
 
 /** Not a Map, an operator or SQL, whose members are not its content. */

@@ -9,14 +9,23 @@ import {
   refreshJsonView,
 } from '../../src/index.js';
 import {
+  addMissing,
   append,
+  every,
   fieldsOf,
   filterOf,
   has,
   increment,
+  is,
+  matches,
   merge,
   patch,
   remove,
+  removeWhere,
+  some,
+  updateAt,
+  updateWhere,
+  valueAt,
 } from '../../src/query/index.js';
 import { catalogOf } from '../support/database.js';
 import { arrayOf, int, object, str } from '../support/fixtures.js';
@@ -126,6 +135,34 @@ test('the table queries work on all shards, and patch on one', async () => {
     .from(docs)
     .where(and(has(f.tags, 'a'), has(f.labels, 'b')));
   expect(await marked.orderBy(docs.id)).toEqual([{ id: 9 }, { id: 10 }]);
+});
+
+test('patterns work on all shards, and the changes of a column on one', async () => {
+  const { db } = await docsDatabase();
+  const change = (changes) =>
+    db
+      .update(docs)
+      .set({ data: patch(docs.data, changes) })
+      .where(and(eq(docs.tenant, 1), matches(docs.data, { n: 9 })))
+      .returning({ list: valueAt(docs.data, 'list') });
+  await change({ list: addMissing({ k: 1 }, { k: 2 }, { k: 3 }), at: new Date(0), by: docs.kind });
+  await change({ list: updateWhere({ k: is('>', 1) }, { k: increment(docs.id) }) });
+  await change({ list: removeWhere({ k: 11 }) });
+  expect(await change({ list: updateAt(0, { k: 5 }) })).toEqual([{ list: [{ k: 5 }, { k: 12 }] }]);
+  for (const pattern of [
+    { list: some({ k: 5 }) },
+    { list: some({ k: is('!=', 5) }) },
+    { list: every({ k: is('in', [5, 12]) }) },
+    { at: is('<', new Date()) },
+    { at: is('<', sql`now()`) },
+    { at: sql.placeholder('at') },
+    { list: some({ k: is('<', sql.placeholder('k')) }) },
+  ]) {
+    const found = db.select({ k: valueAt(docs.data, 'list', -1, 'k') }).from(docs);
+    expect(
+      await found.where(matches(docs.data, pattern)).execute({ at: new Date(0), k: 6 }),
+    ).toEqual([{ k: 12 }]);
+  }
 });
 
 test('check finds the values that cannot be read', async () => {

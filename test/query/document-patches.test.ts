@@ -1,7 +1,7 @@
 // Patches of a column, and those of a view that reach into its objects and arrays.
 
 import { eq, sql } from 'drizzle-orm';
-import { alias, integer, jsonb, PgDialect, pgTable } from 'drizzle-orm/pg-core';
+import { alias, bigint, integer, jsonb, PgDialect, pgTable } from 'drizzle-orm/pg-core';
 import { drizzle } from 'drizzle-orm/postgres-js';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
@@ -12,6 +12,7 @@ import {
   fieldsOf,
   increment,
   is,
+  matches,
   merge,
   patch,
   remove,
@@ -19,6 +20,7 @@ import {
   setIfMissing,
   updateAt,
   updateWhere,
+  valueAt,
 } from '../../src/query/index.js';
 import { handleOf } from '../../src/runtime/handles.js';
 import {
@@ -260,6 +262,52 @@ test.each(['view', 'live'])(
     ).toContain('Cannot patch order_lines[0].price: it holds a JSON string that is not');
   },
 );
+
+test("in a view's patch, a pattern takes a value as its column reads it", async () => {
+  const { create, after } = await withTable();
+  const seconds = { ...int, format: 'unix-time' };
+  const element = object({ at: seconds, price: formatted('decimal'), ok: { enum: ['Yes', 'No'] } });
+  const { view } = await create('v', object({ lines: arrayOf(element), times: arrayOf(seconds) }), {
+    formats,
+    columns: { 'lines.ok': { type: 'boolean' } },
+  });
+  const lines = [
+    { at: 5, price: '9.5', ok: 'Yes' },
+    { at: 10, price: '20', ok: 'No' },
+  ];
+  const kept = async (changes, values) =>
+    JSON.parse(await after({ lines, times: [5, 10] }, patch(view, changes), values));
+  const it = sql.placeholder('it');
+  for (const [value, patternOf] of [
+    [new Date(10_000), (at) => ({ at })],
+    [10, (at) => ({ at })],
+    [new Date(6000), (at) => ({ at: is('>', at) })],
+    ['10', (price) => ({ price: is('>', price) })],
+    [false, (ok) => ({ ok })],
+    [['No'], (ok) => ({ ok: is('in', ok) })],
+  ]) {
+    for (const operand of [value, it])
+      expect((await kept({ lines: removeWhere(patternOf(operand)) }, { it: value })).lines).toEqual(
+        [lines[0]],
+      );
+  }
+  expect((await kept({ times: removeWhere(new Date(5000)) })).times).toEqual([10]);
+  const twice = patch(patch(view, { times: removeWhere(5) }), { times: append(new Date(1000)) });
+  expect(await after({ times: [5] }, twice)).toBe('{"times": [1]}');
+});
+
+test('a bigint column is written, added and found as a bigint is', async () => {
+  const { db, query } = await withTable();
+  const t = pgTable('t', { n: bigint({ mode: 'bigint' }), data: jsonb() });
+  await query(
+    `CREATE TABLE t AS SELECT 9007199254740993 AS n, '{"sum": "1", "number": 9007199254740993}'::jsonb AS data`,
+  );
+  await db.update(t).set({ data: patch(t.data, { copy: t.n, sum: increment(t.n) }) });
+  const found = db.select({ copy: valueAt(t.data, 'copy'), sum: valueAt(t.data, 'sum') }).from(t);
+  expect(await found.where(matches(t.data, { copy: t.n, number: t.n, sum: is('>', t.n) }))).toEqual(
+    [{ copy: '9007199254740993', sum: '9007199254740994' }],
+  );
+});
 
 test('a document that is an array with a view is patched by the name of its column', async () => {
   const { create, after } = await withTable();

@@ -5,6 +5,7 @@ const declarations = `
   import { drizzle } from 'drizzle-orm/postgres-js';
   import { expectTypeOf } from 'vitest';
 
+  export type UserId = string & { readonly brand: 'user' };
   export interface Line { sku: string; qty: number; note?: string; size?: { w: number; h: number } }
   export interface Tree { name: string; children: Tree[]; parent?: Tree }
   export type Json = string | number | boolean | null | Json[] | { [key: string]: Json };
@@ -26,6 +27,7 @@ const declarations = `
     tree: Tree;
     json: Json;
     free: unknown;
+    byUser: Record<UserId, number>;
   }
   const t = pgTable('t', {
     n: integer('n'), name: text('name'), madeAt: timestamp('made_at'),
@@ -77,6 +79,11 @@ const accepted = `
   matches(t.data, { tree: { children: some({ children: every({ name: is('!=', 'x') }) }, 'array') }, json: { a: some(1) }, free: some({ a: 1 }) });
   matches(t.data, { lines: is('!=', some({ qty: 0 })), title: t.name, count: given, state: is('in', given), at: is('<', given) });
   matches(t.data, { lines: [line], point: [1, 'a'], title: is('>', new Date()), state: is('in', keys as Doc['state'][]) });
+  matches(t.data, { at: is('<=', sql\`now()\`), count: is('>', valueAt(t.data, 'usage', key)), title: valueAt(t.any, 'a') });
+  matches(t.data, { payment: { kind: is('in', ['card', 'bank']) } });
+  matches(t.data, { payment: { kind: doc.payment.kind, iban: null } });
+  const growing: Pattern<Doc> = {};
+  growing.state = 'new';
   matches(t.list, some({ sku: 'a' }));
   matches(t.map, every({ qty: 1 }));
   matches(t.any, { a: some({ b: is('>', 1) }), c: [1, { d: null }] });
@@ -92,6 +99,9 @@ const accepted = `
   patch(t.data, { tree: merge({ children: updateAt(-1, { children: append({ name: 'a', children: [] }) }) }), free: merge({ a: increment(1) }) });
   patch(t.data, { json: merge({ a: merge({ b: append(1) }) }), lines: updateAt(given, remove()), at: '2020-01-01' });
   patch(t.data, doc);
+  patch(patch(t.data, { payment: merge({ last4: '1' }) }), { at: new Date(), big: increment(1n) });
+  valueAt(db.select({ it: valueAt(t.data, 'customer').as('it') }).from(t).as('inner').it, 'city');
+  valueAt(t.data, 'byUser', key as UserId);
   patch(t.data, merge(alias(t, 'excluded').data));
   patch(patch(t.list, removeWhere({ qty: 0 })), append(line));
   patch(t.map, { [key]: merge({ qty: 1 }) });
@@ -130,6 +140,9 @@ export const typeMistakes = [
   ["matches(t.data, { count: is('like', '1%') });", 'like'],
   ["matches(t.data, { count: is('=', 1) });", '"="'],
   ["matches(t.data, { state: is('in', ['new', 'nwe']) });", 'nwe'],
+  ["matches(t.data, { customer: is('!=', { city: 'a', town: 'b' }) });", 'town'],
+  ["matches(t.data, { lines: is('!=', some({ sku: 'a', qyt: 1 })) });", 'qyt'],
+  ["patch(t.data, { title: valueAt(t.data, 'count') });", 'number'],
   ["patch(t.data, { stat: 'new' });", 'stat'],
   ["patch(t.data, { count: 'a' });", 'string'],
   ['patch(t.data, { count: null });', 'null'],

@@ -132,11 +132,13 @@ test('valueAt gives what is at those keys and positions', async () => {
   const cases = fc.record({
     path: fc.array(fc.oneof(keys, fc.integer({ min: -2, max: 1 })), { maxLength: 3 }),
     column: fc.constantFrom('ops', 'plain'),
-    isPrepared: fc.boolean(),
+    way: fc.constantFrom('plain', 'placeholder', 'sql'),
   });
-  const check = async ({ path, column, isPrepared }) => {
+  const asSql = (it) => (typeof it === 'number' ? sql`${it}::integer` : sql`${it}::text`);
+  const check = async ({ path, column, way }) => {
     const values = {};
-    const value = valueAt(docs[column], ...path.map(operands(isPrepared && values)));
+    const give = way === 'sql' ? asSql : operands(way === 'placeholder' && values);
+    const value = valueAt(docs[column], ...path.map(give));
     const rows = await db
       .select({ value, isNull: sql`${value} IS NULL` })
       .from(docs)

@@ -122,6 +122,8 @@ const documentsScript = (line) => `
     whole.patched.push([related.at, related.same.at, others, upserted]);
     await db.update(forms).set({ data: q.patch(forms.data, { list: stored.list, map: stored.map }) }).where(isFirst);
   }
+  const lists = (await import('drizzle-orm/pg-core')).pgTable('lists', (it) => ({ words: it.text().array() }));
+  [whole.listed] = await db.select({ a: q.has(lists.words, 'a'), b: q.has(lists.words, 'b') }).from(orm.sql\`(SELECT ARRAY['a'] AS words) lists\`);
   whole.refused = await idsWhere(q.matches(forms.data, { n: q.is('>', placeholder('none')) }), values).catch((error) => /not null/.test(error.cause ?? error));
   try {
     db.update(forms).set({ typeId: q.patch(forms.data, {}) }).toSQL();
@@ -205,6 +207,7 @@ test.each(
     read: Array(3).fill(stored),
     found: Array(16).fill('1'),
     patched: Array(2).fill(['b', 'b', [], { q: 1, map: { x: [{ k: 'c' }], y: 1 } }]),
+    listed: { a: true, b: false },
     refused: true,
     misplaced: expect.stringContaining('would overwrite the column "type_id"'),
   });

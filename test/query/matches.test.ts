@@ -132,7 +132,14 @@ test('a Date compares with the strings that a date-time column reads, and with n
   const more = [
     '2020-01-31T23:59:60.5+23:59',
     '2020-01-01T24:00:00.1',
-    '0001-01-01T00:00+01',
+    '2020-01-01T24:00:00.0000009',
+    '2020-01-01 2400+01',
+    '2020-01-01T24:01',
+    '2020-01-01T25:00',
+    '2000-02-29T10:00-00:30:15',
+    '1900-02-29',
+    '2020-04-31T00:00:00Z',
+    ' 2020-12-31t23:59z ',
     '20200229T1200-0330',
     '2021-02-29T00:00:00Z',
     '2020-01-01 12:00:00,1234567 UTC',
@@ -209,6 +216,25 @@ test('a pattern takes a column, and is false for the missing side of a join', as
   expect(await idsWhere(matches(forms.data, { next: sql`NULL` }))).toEqual([]);
 });
 
+test('an order takes a column or SQL, and compares a time as an instant', async () => {
+  const { idsWhere, query } = await withDocuments([
+    { n: 2, most: 1, at: '2020-01-01T05:00:00+06:00' },
+    { n: 2, most: 10, at: '2020-01-01T00:00:01Z' },
+    { n: 'b', most: 'a', at: 5 },
+    { n: true, most: 1 },
+    { n: null },
+  ]);
+  await query("SET TimeZone = 'Asia/Tokyo'");
+  for (const [pattern, ids] of [
+    [{ n: is('>=', valueAt(forms.data, 'most')) }, [1, 3]],
+    [{ n: is('<=', forms.id) }, [2]],
+    [{ at: is('<', sql`timestamptz '2020-01-01Z'`) }, [1]],
+    [{ at: is('>', sql`date '2020-01-01'`) }, [2]],
+    [{ at: is('<', sql`now()`) }, [1, 2]],
+  ])
+    expect(await idsWhere(matches(forms.data, pattern))).toEqual(ids);
+});
+
 test('JSON from a request is data, whatever it looks like', async () => {
   const forged = [is('>', 0), some(1), increment(1), sql`true`, given].map((it) =>
     JSON.parse(JSON.stringify(it)),
@@ -256,7 +282,7 @@ test.each([
   [() => matches(forms.data, { a: is('>', Infinity) }), "for is('>', …), not Infinity"],
   [() => matches(forms.data, { a: is('<', new Date('never')) }), 'not an invalid Date'],
   [() => matches(forms.data, { a: is('<', null) }), 'not null'],
-  [() => matches(forms.data, { a: is('<', forms.id) }), 'not SQL'],
+  [() => matches(forms.data, { a: is('like', forms.id) }), 'not SQL'],
   [() => matches(forms.data, { a: is('like', 1) }), 'takes a string'],
   [() => matches(forms.data, { a: is('in', 'ab') }), 'takes an array'],
   [
@@ -294,7 +320,7 @@ test.each([
     'more than 2,000 levels',
   ],
   [() => matches(others.n, {}), 'the column "n" is of type integer. Pass a json or jsonb column'],
-  [() => matches(others.list, {}), 'is a Postgres array of documents'],
+  [() => matches(others.list, {}), 'is an array of documents'],
   [() => matches(forms, {}), 'takes a json or jsonb column'],
   [
     () => valueAt(undefined, 'a'),

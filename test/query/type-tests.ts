@@ -31,6 +31,13 @@ export const typeTests = (line) => `
   patch(orders, { labels: merge({ a: 'b', c: remove() }) });
   patch(orders, { labels: merge(sql.placeholder('labels')) });
   has(orders.tags, 'a');
+  const update = <View extends typeof orders>(view: View, changes: Changes<View>) => db.update(forms).set({ data: patch(view, changes) });
+  let twice = patch(patch(orders, { lines: removeWhere({ qty: 0 }) }), { lines: append({ sku: 'a' }), dueAt: new Date() });
+  twice = sql\`\${twice}\`;
+  // @ts-expect-error a further patch takes the view's keys too
+  patch(patch(orders, {}), { missing: 1 });
+  update(orders, { attempts: increment(1) });
+  patch(shipments.data, { attempts: increment(1) } satisfies Changes<typeof shipments.data>);
   patch(orders, { customer: merge({ city: f.error }), lines: updateWhere({ sku: 'a' }, { qty: increment(1), sentAt: new Date(), price: increment('0.10') }) });
   patch(orders, { customer: { city: 'a' }, lines: append({ sku: 'a', sentAt: '2020-01-01T00:00:00Z' }), tags: addMissing('a'), state: setIfMissing('new') });
   patch(orders, { customer: remove(), lines: removeWhere({ qty: is('<', 1), sentAt: is('<', new Date()) }), attempts: forms.typeId, dueAt: sql\`now()\` });

@@ -1,11 +1,11 @@
 // The SQL for the changes of an array's elements. The array is `nearest`, or its member at the one key
 // in `keys`, and the result is the new `nearest`. So changing one element copies the object only once.
 
-import { isSQLWrapper, type SQL, sql } from 'drizzle-orm';
+import { type SQL, sql } from 'drizzle-orm';
 import { descend } from '../documents.js';
 import { constant, textParameter } from '../parameters.js';
 import { compileTest } from '../patterns/condition.js';
-import { isPlaceholder } from '../values.js';
+import { isSql } from '../values.js';
 import { cannotPatch, container, failure, nearest } from './stored.js';
 import { type ElementsEdit, positionIn } from './tree.js';
 
@@ -27,10 +27,9 @@ function compileUpdateAt(
   newElement: NewElement,
 ): SQL {
   const error = cannotPatch(place, 'updateAt() takes a position, not null');
-  const at =
-    isSQLWrapper(position) && !isPlaceholder(position)
-      ? sql`(${position})::text`
-      : textParameter(position, (it) => String(positionIn(it, place)), { error });
+  const at = isSql(position)
+    ? sql`(${position})::text`
+    : textParameter(position, (it) => String(positionIn(it, place)), { error });
   const stored = descend(nearest, keys);
   const length = sql`CASE WHEN jsonb_typeof(${stored}) = 'array' THEN jsonb_array_length(${stored}) ELSE 0 END`;
   const absent = failure(

@@ -1,17 +1,17 @@
 // The SQL for `increment`, in exact decimal arithmetic.
 
-import { isSQLWrapper, type SQL, sql } from 'drizzle-orm';
+import { type SQL, sql } from 'drizzle-orm';
 import { matchNumber } from '../../column-types/shared/numbers.js';
 import type { Property } from '../../columns/origin.js';
 import { textParameter } from '../parameters.js';
 import type { Place } from '../places.js';
 import { writingOf } from '../property-values.js';
-import { isPlaceholder, refusal } from '../values.js';
+import { isBigintSql, isPlaceholder, isSql, refusal } from '../values.js';
 import { given, readAs, withGiven } from './sql-values.js';
 import { cannotPatch, isMissing, nearest, within, wrongKind } from './stored.js';
 
 function amountOf(amount: unknown, place: Place, isWhole: boolean): SQL {
-  if (isSQLWrapper(amount) && !isPlaceholder(amount)) {
+  if (isSql(amount)) {
     const wrong = wrongKind(place, 'increment() was given', given, ', not a number');
     const number = sql`CASE WHEN jsonb_typeof(${given}) = 'number' THEN ${given}::numeric ELSE ${wrong} END`;
     return withGiven(amount, number);
@@ -50,8 +50,11 @@ function incrementJson(stored: SQL, amount: unknown, place: Place): SQL {
   const sumIf = (isReadable: SQL): SQL =>
     sql`CASE WHEN ${isReadable} THEN ${storedText}::numeric WHEN ${isMissing(nearest)} THEN 0 ELSE ${wrong} END + ${amountOf(amount, place, false)}`;
   const asNumber = sql`to_jsonb(${sumIf(isNumber)})`;
-  if (typeof amount !== 'bigint' && !isPlaceholder(amount)) return within(stored, asNumber);
-  const isBigint = sql`${textParameter(amount, (it) => typeof it)} = 'bigint'`;
+  const isKnownBigint = typeof amount === 'bigint' || isBigintSql(amount);
+  if (!isKnownBigint && !isPlaceholder(amount)) return within(stored, asNumber);
+  const isBigint = isKnownBigint
+    ? sql`true`
+    : sql`${textParameter(amount, (it) => typeof it)} = 'bigint'`;
   const asString = sql`to_jsonb((${sumIf(sql`${storedText} ~ '^-?[0-9]+$'`)})::text)`;
   return within(
     stored,

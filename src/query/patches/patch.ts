@@ -1,9 +1,8 @@
 import { is, isSQLWrapper, SQL, sql, Table, View } from 'drizzle-orm';
-import type { PgColumn } from 'drizzle-orm/pg-core';
 import { originKey } from '../../columns/origin.js';
 import { decoderOf } from '../../drizzle-internals.js';
 import { JsonAlchemyError } from '../../errors.js';
-import type { AsRead, DataOf, JsonColumn } from '../document-types.js';
+import type { AsRead, DataOf } from '../document-types.js';
 import { type Document, documentOf, isColumn } from '../documents.js';
 import type { Expecting } from '../expected-types.js';
 import { jsonbColumn } from '../field.js';
@@ -17,17 +16,19 @@ import { compileEdit } from './compile.js';
 import { nearest, within } from './stored.js';
 import { guardTarget } from './target.js';
 import { type Edit, parseChange } from './tree.js';
-import type { DocumentChanges } from './types.js';
 import { parseViewChanges } from './view-changes.js';
-import type { Changes } from './view-types.js';
+import type { Changes, PatchTarget } from './view-types.js';
 
-/** It knows its type, so that a further `patch`, `valueAt` or `matches` can take it. */
+/** A further `patch`, `valueAt` or `matches` can take it. */
 class PatchSql extends SQL {
   readonly #type: string;
+  /** The view whose keys a further patch takes. */
+  readonly view?: object;
 
-  constructor(expression: SQL, type: string) {
+  constructor(expression: SQL, type: string, view?: object) {
     super([expression]);
     this.#type = type;
+    this.view = view;
   }
 
   getSQLType(): string {
@@ -46,13 +47,13 @@ function compileRoot(stored: SQL, edit: Edit, isCheap: boolean): SQL {
   return within(stored, compileEdit(nearest, edit));
 }
 
-function compilePatch({ value, type }: Document, edit: Edit): PatchSql {
+function compilePatch({ value, type }: Document, edit: Edit, view?: object): PatchSql {
   // Not the tolerant reader, which would put null in place of what jsonb cannot hold. The cast fails.
   const after =
     type === 'jsonb'
       ? compileRoot(sql`${value}`, edit, isColumn(value))
       : sql`${compileRoot(sql`${value}::jsonb`, edit, false)}::json`;
-  return guardTarget(new PatchSql(after, type), value);
+  return guardTarget(new PatchSql(after, type, view), value);
 }
 
 function parseColumnChanges(changes: unknown): Edit {
@@ -68,27 +69,32 @@ function parseColumnChanges(changes: unknown): Edit {
  *
  * It takes a `json` or `jsonb` column and the document's own keys, or a view and its keys. It makes
  * missing parents, and is never NULL. `null` writes JSON null, and `undefined` changes nothing. With a
- * view, `table` is for an update of an alias.
+ * view, `table` is for an update of an alias. A further `patch` takes the result in place of either.
  *
  * @example
  * await db.update(shipments).set({ data: patch(shipments.data, { state: 'packed', tags: append('late') }) });
  * await db.update(forms).set({ data: patch(orders, { state: 'taken', error: remove() }) }).where(filterOf(orders));
  * // In short: UPDATE forms SET data = data - 'error' || '{"state":"taken"}' WHERE type_id = 3
  */
-export function patch<TTarget extends JsonView | JsonColumn>(
+export function patch<TTarget extends PatchTarget>(
   target: TTarget,
-  changes: Expecting<
-    TTarget extends JsonView ? Changes<TTarget> : DocumentChanges<DataOf<TTarget>>
-  >,
+  changes: Expecting<Changes<TTarget>>,
   table?: object,
-): TTarget extends JsonView ? SQL : SQL<AsRead<DataOf<TTarget>>> & { getSQLType(): string };
+): TTarget extends JsonView
+  ? SQL & { readonly patchedView?: TTarget }
+  : 'patchedView' extends keyof TTarget
+    ? TTarget
+    : SQL<AsRead<DataOf<TTarget>>> & { readonly patchedType: DataOf<TTarget> };
 export function patch(target: unknown, changes: unknown, table?: object): SQL {
   if (originKey in Object(target) || is(target, View) || is(target, Table)) {
-    const column: PgColumn = columnIn(table, originOf(target, 'patch').column, 'patch');
-    return compilePatch(documentOf(column, 'patch'), parseViewChanges(target as object, changes));
+    const view = target as object;
+    const column = columnIn(table, originOf(view, 'patch').column, 'patch');
+    return compilePatch(documentOf(column, 'patch'), parseViewChanges(view, changes), view);
   }
   const document = documentOf(target, 'patch');
   if (table !== undefined)
     throw new JsonAlchemyError("patch: a column takes no table. Pass the alias's own column.");
+  const view = (target as Partial<PatchSql>).view;
+  if (view) return compilePatch(document, parseViewChanges(view, changes), view);
   return compilePatch(document, parseColumnChanges(changes)).mapWith(decoderOf(jsonbColumn()));
 }

@@ -104,20 +104,15 @@ function parseArrayChange(kind: string, operand: unknown, place: Place): Edit {
   const anyElement = inside(place, null);
   if (kind === 'removeWhere') {
     const edit = { kind: 'remove', place: anyElement } as const;
-    return { kind: 'updateWhere', place, test: parseElementPattern(operand, anyElement), edit };
+    return { kind: 'updateWhere', place, test: parsePattern(operand, anyElement), edit };
   }
   const { target, changes } = operand as { target: unknown; changes: unknown };
   if (kind === 'updateWhere') {
-    const test = parseElementPattern(target, anyElement);
+    const test = parsePattern(target, anyElement);
     return { kind, place, test, edit: parseElementChange(changes, anyElement) };
   }
   const element = isSQLWrapper(target) ? anyElement : inside(place, positionIn(target, place));
   return { kind: 'updateAt', place, position: target, edit: parseElementChange(changes, element) };
-}
-
-/** A pattern compares what is stored, whatever a view reads it as. */
-function parseElementPattern(pattern: unknown, place: Place): Test {
-  return parsePattern(pattern, { ...place, outline: undefined });
 }
 
 export function parseChange(change: unknown, place: Place): Edit {

@@ -1,4 +1,4 @@
-import type { Leaf, SqlValue, Value } from '../document-types.js';
+import type { ArraysIn, Leaf, Merged, ObjectsIn, SqlValue, Value } from '../document-types.js';
 import type { changeKey } from '../operators.js';
 import type { Pattern } from '../patterns/types.js';
 
@@ -45,11 +45,13 @@ export interface ElementUpdate<
 export type Remove = Change<'remove', undefined>;
 export type Increment<T> = Change<'increment', T | SqlValue<number | bigint | string>>;
 
-type Members<T> = Keyed<T> | SqlValue<Partial<T>>;
+type Members<T> = Keyed<Merged<T>> | SqlValue<Partial<T>>;
+type ByKey<T> = [ObjectsIn<T>] extends [never] ? never : Keyed<Merged<ObjectsIn<T>>>;
 
 /** Only what the type lets be missing can be removed. */
 type Keyed<T> = {
-  readonly [Key in keyof T]?:
+  -readonly [Key in keyof T]?:
+    | undefined
     | Edit<T[Key]>
     | (Record<never, never> extends Pick<T, Key> ? Remove : never);
 };
@@ -57,7 +59,7 @@ type Keyed<T> = {
 /** A plain object holds changes by key. Any other element is replaced. */
 type ElementChanges<T> = unknown extends T
   ? unknown
-  : (T extends Leaf | readonly unknown[] ? Value<T> : Keyed<T>) | Operation<T>;
+  : (T extends Leaf | readonly unknown[] ? Value<T> : never) | ByKey<T> | Operation<T>;
 
 type ElementEdits<T, TRemove> =
   | ElementUpdate<
@@ -84,22 +86,17 @@ type ArrayOperation<T extends readonly unknown[]> = number extends T['length']
   : ElementEdits<T[number], never>;
 
 /** The changes that work on the stored value. */
-export type Operation<T> = T extends number
-  ? Increment<number | `${number}`>
-  : T extends bigint
-    ? Increment<bigint>
-    : T extends Leaf
-      ? never
-      : T extends readonly unknown[]
-        ? ArrayOperation<T>
-        : Merge<Members<T>, Members<T>>;
+export type Operation<T> =
+  | (T extends number
+      ? Increment<number | `${number}`>
+      : T extends bigint
+        ? Increment<bigint>
+        : never)
+  | ([ArraysIn<T>] extends [never] ? never : ArrayOperation<ArraysIn<T>>)
+  | ([ObjectsIn<T>] extends [never] ? never : Merge<Members<ObjectsIn<T>>, Members<ObjectsIn<T>>>);
 
 /** What a property of type `T` takes, but for `remove()`. */
 export type Edit<T> = Value<T> | Operation<T> | Default<Value<T>, Value<T>>;
 
 /** What `patch` takes for a column whose documents are of type `T`. */
-export type DocumentChanges<T> = unknown extends T
-  ? object
-  : T extends Leaf | readonly unknown[]
-    ? Operation<T>
-    : Keyed<T> | Operation<T>;
+export type DocumentChanges<T> = unknown extends T ? object : ByKey<T> | Operation<T>;

@@ -1,10 +1,11 @@
 // What `patch` takes for a view. A key has its column's type. Below an object or array, keys and types
 // are the document's own, and a property that has a column takes that column's type too.
 
+import type { SQL } from 'drizzle-orm';
 import type { ColumnTypeName, ElementOf } from '../../column-types/index.js';
-import type { Leaf, SqlValue, ValueAt } from '../document-types.js';
+import type { DataOf, JsonColumn, Leaf, SqlValue, Value, ValueAt } from '../document-types.js';
 import type { ColumnsOf, DataAt, JsonView, PropertiesOf } from '../types.js';
-import type { Default, Edit, Increment, Operation, Remove } from './types.js';
+import type { Default, DocumentChanges, Edit, Increment, Operation, Remove } from './types.js';
 
 type NumberType = 'integer' | 'int32' | 'int64' | 'number';
 
@@ -16,7 +17,10 @@ type ScalarEdit<T, TProperty> =
   | (TProperty extends { type: NumberType } ? Increment<T | number> : never);
 
 /** Any key of a jsonb column can be removed, as any key of a view can. */
-type JsonEdit<T> = Edit<T> | (T extends Leaf | readonly unknown[] ? never : Operation<Partial<T>>);
+type JsonEdit<T> =
+  | Value<T>
+  | Default<Value<T>, Value<T>>
+  | Operation<T extends Leaf | readonly unknown[] ? T : Partial<T>>;
 
 type PropertyEdit<T, TProperty> = unknown extends T
   ? unknown
@@ -100,9 +104,16 @@ type PropertyChanges<TProperties, TColumns> = {
     : PropertyEdit<DataAt<TColumns, Key>, TProperties[Key]> | Remove | null | undefined;
 };
 
-/** What `patch` takes for a view. */
-export type Changes<TView extends JsonView> = PropertyChanges<
-  PropertiesOf<TView>,
-  ColumnsOf<TView>
-> &
-  ContainerChanges<TView['_']>;
+type ViewChanges<TView> = TView extends JsonView
+  ? PropertyChanges<PropertiesOf<TView>, ColumnsOf<TView>> & ContainerChanges<TView['_']>
+  : never;
+
+/** A view, a column, or a patch of either. */
+export type PatchTarget = JsonView | JsonColumn | (SQL & { readonly patchedView?: JsonView });
+
+/** What `patch` takes for a view or a column. */
+export type Changes<TTarget extends PatchTarget> = TTarget extends JsonView
+  ? ViewChanges<TTarget>
+  : 'patchedView' extends keyof TTarget
+    ? ViewChanges<TTarget['patchedView']>
+    : DocumentChanges<DataOf<TTarget>>;

@@ -1,12 +1,14 @@
 // The SQL that compares one stored value with what the caller gave. jsonb orders by type first, so each
 // comparison reads the value only if it is of the operand's type.
 
-import { type SQL, sql } from 'drizzle-orm';
-import { jsonParameter, listParameter, textParameter } from '../parameters.js';
+import { type SQL, type SQLWrapper, sql } from 'drizzle-orm';
+import { sqlAsJson } from '../json.js';
+import { constant, jsonParameter, listParameter, textParameter } from '../parameters.js';
 import { subjectOf } from '../places.js';
-import { isPlaceholder } from '../values.js';
+import { isBigintSql, isPlaceholder, isPlainObject, isSql } from '../values.js';
 import { instantIn, secondsOf } from './instants.js';
 import { type Compare, type Deferred, type Equal, needsValue, operandOf, resolve } from './tree.js';
+import type { Digits } from './view-operands.js';
 
 function ofType(type: string, stored: SQL, read: SQL): SQL {
   return sql`(CASE WHEN jsonb_typeof(${stored}) = '${sql.raw(type)}' THEN ${read} END)`;
@@ -14,6 +16,9 @@ function ofType(type: string, stored: SQL, read: SQL): SQL {
 
 const stringIn = (stored: SQL): SQL => ofType('string', stored, sql`${stored} #>> '{}'`);
 const numberIn = (stored: SQL): SQL => ofType('number', stored, sql`${stored}::numeric`);
+
+const digitsIn = (stored: SQL): SQL =>
+  sql`coalesce(${numberIn(stored)}, substring(${stringIn(stored)} FROM '^-?[0-9]{1,255}(?:[.][0-9]{1,255})?$')::numeric)`;
 
 /** How the operands of one JavaScript type are ordered. */
 interface Order {
@@ -42,15 +47,14 @@ const orders: readonly Order[] = [
     decode: (text) => sql`${text}::boolean`,
   },
   {
-    takes: (it) => typeof it === 'bigint',
-    read: (stored) =>
-      sql`coalesce(${numberIn(stored)}, substring(${stringIn(stored)} FROM '^-?[0-9]{1,255}$')::numeric)`,
-    encode: String,
+    takes: (it) => typeof it === 'bigint' || isPlainObject(it),
+    read: digitsIn,
+    encode: (it: bigint | Digits) => (typeof it === 'bigint' ? String(it) : it.digits),
     decode: asNumeric,
   },
   {
     takes: (it) => it instanceof Date,
-    read: (stored) => instantIn(stringIn(stored)),
+    read: instantIn,
     encode: secondsOf,
     decode: asNumeric,
   },
@@ -60,7 +64,18 @@ function errorIfNull({ place, operator }: Pick<Compare, 'place' | 'operator'>): 
   return { error: `${subjectOf(place)} takes a value for is('${operator}', …), not null` };
 }
 
+/** Only Postgres knows the operand's type. A time is an instant, and anything else its JSON. */
+function compareWithSql(stored: SQL, operator: string, operand: SQLWrapper): SQL {
+  if (isBigintSql(operand)) return sql`${digitsIn(stored)} ${sql.raw(operator)} ${operand}`;
+  const isTime = sql`pg_typeof(${operand}) IN ('timestamptz'::regtype, 'timestamp'::regtype, 'date'::regtype)`;
+  const time = instantIn(sqlAsJson(operand));
+  const path = constant(`strict $ ? (@ != null && @ ${operator} $operand)`);
+  return sql`CASE WHEN ${isTime} THEN ${instantIn(stored)} ${sql.raw(operator)} ${time}
+    ELSE jsonb_path_exists(${stored}, ${path}, jsonb_build_object('operand', ${operand})) END`;
+}
+
 export function compileOrder(test: Compare, stored: SQL): SQL {
+  if (isSql(test.operand)) return compareWithSql(stored, test.operator, test.operand);
   const compare = ({ read, decode }: Order, text: SQL): SQL =>
     sql`${read(stored)} ${sql.raw(test.operator)} ${decode(text)}`;
   if (!isPlaceholder(test.operand)) {
@@ -102,7 +117,7 @@ export function compileEqual(test: Equal, stored: SQL): SQL {
       ? sql`${value} = ${jsonParameter(texts[0], String)}`
       : sql`${value} = ANY (${listParameter(test, () => texts, 'jsonb')})`;
   if (instants.length === 0) return isListed;
-  const isInstant = sql`${instantIn(stringIn(stored))} = ANY (${listParameter(test, () => instants, 'numeric')})`;
+  const isInstant = sql`${instantIn(stored)} = ANY (${listParameter(test, () => instants, 'numeric')})`;
   return texts.length === 0 ? isInstant : sql`(${isListed} OR ${isInstant})`;
 }
 
@@ -114,5 +129,5 @@ export function compileDeferred(test: Deferred, stored: SQL): SQL {
     text: '',
   });
   return sql`(coalesce(${stored}, 'null') = ANY (${texts})
-    OR ${instants} <> '{}' AND ${instantIn(stringIn(stored))} = ANY (${instants}))`;
+    OR ${instants} <> '{}' AND ${instantIn(stored)} = ANY (${instants}))`;
 }

@@ -1,35 +1,42 @@
-// Reads an ISO 8601 string with built-ins alone, by the rules of a `date-time` column.
+// Reads an ISO 8601 string with built-ins alone, by the rules of a `date-time` column. It uses no
+// subquery, which would bar parallel scans, and which Citus refuses or crashes on.
 
 import { type SQL, sql } from 'drizzle-orm';
 import { isoPattern } from '../../column-types/shared/time-readers.js';
+import { constant } from '../parameters.js';
 
-/** What `toISOString` and most other programs write, on days that every month or every year has. */
+const monthAndDay =
+  '(?:(?:0[1-9]|1[0-2])-?(?:0[1-9]|1[0-9]|2[0-8])|(?:0[13-9]|1[0-2])-?(?:29|30)|(?:0[13578]|1[02])-?31)';
+const leapYear = '(?:..(?:0[48]|[2468][048]|[13579][26])|(?:[02468][048]|[13579][26])00)';
+
+/** What `toISOString` and most other programs write. A cast reads it right. */
 const usual =
-  '^[12][0-9]{3}-(?:(?:0[1-9]|1[0-2])-(?:0[1-9]|1[0-9]|2[0-8])|(?:0[13-9]|1[0-2])-(?:29|30))' +
-  'T(?:[01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9](?:[.][0-9]{1,6})?(?:Z|[+-](?:0[0-9]|1[0-4]):[0-5][0-9])$';
+  `^[12][0-9]{3}-${monthAndDay.replaceAll('-?', '-')}T(?:[01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9](?:[.][0-9]{1,6})?` +
+  '(?:Z|[+-](?:0[0-9]|1[0-4]):[0-5][0-9])$';
 
-// With colons and blanks gone: the year, month and day, the clock, its fraction, and the offset's sign and digits.
-const parts = '^(....)-?(..)-?(..)[Tt]?([0-9]*)[.]?([0-9]*)([+-]?)([0-9]*)';
-const durationOf = (digits: string): string =>
-  `regexp_replace(rpad(${digits}, 6, '0'), '(..)(..)(..)', E'\\\\1 h \\\\2 min \\\\3 s')::interval`;
+// These take a time that `isoPattern` has passed, with its colons and blanks gone.
+const endOfDay = '24(?:00){0,2}(?:[.](?:0+|000000[0-9]*))?(?![0-9.])';
+const real = `^(?!0000)(?:....-?${monthAndDay}|${leapYear}-?02-?29)(?:$|[Tt]?(?:[01]|2[0-3]|${endOfDay}))`;
+const day = '^[0-9]{4}-?[0-9]{2}-?[0-9]{2}';
+const pairs = '([0-9]{2})?'.repeat(3);
+const clock = [`${day}[Tt]?${pairs}([.][0-9]{1,6})?.*`, String.raw`0\1 h 0\2 min 0\3\4 s`] as const;
+const offset = [
+  `${day}[Tt]?[0-9.]*([+-]?)${pairs}.*`,
+  String.raw`\10\2 h \10\3 min \10\4 s`,
+] as const;
 
-const byArithmetic = `SELECT CASE WHEN extract(day FROM day) = p[3]::integer
-      AND (p[4] < '24' OR clock = interval '24 hours')
-      AND extract(year FROM day + clock - shift) BETWEEN 1 AND 9999
-    THEN extract(epoch FROM day + clock - shift) END
-  FROM (SELECT p,
-      CASE WHEN p[1] > '0000' AND p[2] BETWEEN '01' AND '12'
-        THEN make_date(p[1]::integer, p[2]::integer, 1) + (p[3]::integer - 1) END AS day,
-      ${durationOf('p[4]')} + rpad(p[5], 6, '0')::integer * interval '1 microsecond' AS clock,
-      ${durationOf('p[7]')} * (p[6] || '1')::integer AS shift
-    FROM (SELECT regexp_match(translate(iso, ',: ', '.'), '${parts}') AS p
-      WHERE octet_length(iso) <= 100 AND iso ~ ${isoPattern} OFFSET 0) parts OFFSET 0) time`;
-
-/** Seconds since 1970, or NULL where `text` is no such time. A cast would raise, or use the session's zone. */
-export function instantIn(text: SQL): SQL {
-  const trimmed = sql`SELECT btrim(${text}, E' \\t\\n\\r') COLLATE "C" OFFSET 0`;
-  return sql`CASE WHEN ${text} ~ '${sql.raw(usual)}' THEN extract(epoch FROM ${text}::timestamptz)
-    ELSE (SELECT (${sql.raw(byArithmetic)}) FROM (${trimmed}) ja_time(iso)) END`;
+/** Seconds since 1970, or NULL where `json` is no such time. A cast would raise, or use the session's zone. */
+export function instantIn(json: SQL): SQL {
+  const text = sql`(${json} #>> '{}')`;
+  const trimmed = sql`btrim(${text}, ${constant(' \t\n\r')})`;
+  const bare = sql`translate(${trimmed}, ',: ', '.')`;
+  const intervalOf = ([pattern, spelling]: readonly [string, string]): SQL =>
+    sql`regexp_replace(${bare}, ${constant(pattern)}, ${constant(spelling)})::interval`;
+  const midnight = sql`substring(${bare} FROM ${constant(day)})::date`;
+  return sql`CASE WHEN jsonb_typeof(${json}) <> 'string' THEN NULL
+    WHEN ${text} ~ ${constant(usual)} THEN extract(epoch FROM ${text}::timestamptz)
+    WHEN octet_length(${trimmed}) <= 100 AND ${trimmed} ~ ${sql.raw(isoPattern)} AND ${bare} ~ ${constant(real)}
+    THEN extract(epoch FROM ${midnight} + ${intervalOf(clock)} - ${intervalOf(offset)}) END`;
 }
 
 export function secondsOf(date: Date): string {

@@ -1,6 +1,6 @@
-import type { Given, Taken } from '../expected-types.js';
+import type { Fixed, Given, Taken } from '../expected-types.js';
 import { patternKey } from '../operators.js';
-import type { Comparison, ComparisonOperator, Quantifier } from './types.js';
+import type { Comparison, ComparisonOperator, OperandOf, Quantifier } from './types.js';
 
 /**
  * Compares a value in a pattern. `!=` is the opposite of the plain value, and the other operators
@@ -10,11 +10,11 @@ import type { Comparison, ComparisonOperator, Quantifier } from './types.js';
  * matches(shipments.data, { attempts: is('>', 2), state: is('in', ['new', 'packed']) });
  * // In short: (data -> 'attempts')::numeric > 2 AND data -> 'state' IN ('"new"', '"packed"')
  */
-export function is<TOperator extends ComparisonOperator, const TOperand>(
+export function is<TOperator extends ComparisonOperator, const TOperand, TExpected = never>(
   operator: TOperator,
-  operand: TOperand,
-): Comparison<TOperator, TOperand> {
-  return { [patternKey]: 'is', operator, operand };
+  operand: OperandOf<TOperator, TOperand, TExpected>,
+): Comparison<TOperator, Fixed<OperandOf<TOperator, TOperand, TExpected>>, TExpected> {
+  return { [patternKey]: 'is', operator, operand: operand as never };
 }
 
 /**

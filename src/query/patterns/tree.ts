@@ -1,6 +1,6 @@
 // A caller's pattern, checked, as a tree.
 
-import { isSQLWrapper, type Placeholder, type SQL } from 'drizzle-orm';
+import { isSQLWrapper, type Placeholder, type SQL, sql } from 'drizzle-orm';
 import { JsonAlchemyError } from '../../errors.js';
 import { encode, sqlAsJson } from '../json.js';
 import { operatorOf } from '../operators.js';
@@ -8,12 +8,14 @@ import { assertDepth, inside, type Place, subjectOf } from '../places.js';
 import {
   afterToJson,
   assertComparable,
+  isBigintSql,
   isPlaceholder,
   isPlainObject,
   refusal,
   storableText,
 } from '../values.js';
 import type { Comparison, Quantifier } from './types.js';
+import { digitsAt, spellingAt } from './view-operands.js';
 
 export const orderOperators = ['<', '<=', '>', '>='] as const;
 export const likeOperators = ['like', 'ilike'] as const;
@@ -37,7 +39,7 @@ export interface Deferred {
   readonly place: Place;
 }
 
-/** `operand` may be a placeholder. */
+/** `operand` may be a placeholder, and for an order, SQL. */
 export interface Compare {
   readonly kind: 'order' | 'like';
   readonly operator: string;
@@ -67,11 +69,17 @@ function parseValue(value: unknown, place: Place, takesSql: boolean): Test {
     );
   }
   assertComparable(value, place);
+  const spelled = spellingAt(place, value);
+  if (spelled) return { kind: 'equal', choices: [{ value: spelled, text: spelled }] };
   if (value instanceof Date) return { kind: 'equal', choices: [{ value }] };
   // Apps store a bigint as a string, and other programs as a number.
   if (typeof value === 'bigint') {
     const asNumber = { value, text: String(value) };
     return { kind: 'equal', choices: [asNumber, { value, text: `"${value}"` }] };
+  }
+  if (takesSql && isBigintSql(value)) {
+    const spellings = [sql`${value}`, value as SQL].map(sqlAsJson);
+    return { kind: 'any', tests: spellings.map((json) => ({ kind: 'sql', json })) };
   }
   const json = encode(value, place, { isStrict: true, fromSql: takesSql ? sqlAsJson : undefined });
   if (typeof json !== 'string') return { kind: 'sql', json };
@@ -107,6 +115,8 @@ function parseList(operand: unknown, place: Place, depth: number): Test {
 /** Checks what `<` or `like` is given, which for a placeholder is when the statement runs. */
 export function operandOf({ kind, operator, place }: Compare, given: unknown): unknown {
   const operand = plain(given);
+  const digits = kind === 'order' && digitsAt(place, operand);
+  if (digits) return digits;
   if (typeof operand === 'string') return storableText(operand, place);
   if (kind === 'like') throw refusal(place, `a string for is('${operator}', …)`, operand);
   const isOrdered =
@@ -134,7 +144,8 @@ function parseComparison(
     operand,
     place,
   };
-  return isPlaceholder(operand) ? test : { ...test, operand: operandOf(test, operand) };
+  const comesLater = test.kind === 'order' ? isSQLWrapper(operand) : isPlaceholder(operand);
+  return comesLater ? test : { ...test, operand: operandOf(test, operand) };
 }
 
 export function parsePattern(given: unknown, place: Place, depth = place.path.length): Test {

@@ -1,16 +1,33 @@
 import type { Placeholder } from 'drizzle-orm';
-import type { ColumnData, Leaf, Scalar, SqlValue, Value } from '../document-types.js';
+import type {
+  ColumnData,
+  Leaf,
+  Merged,
+  ObjectsIn,
+  Scalar,
+  SqlValue,
+  Value,
+} from '../document-types.js';
+import type { Given } from '../expected-types.js';
 import type { patternKey } from '../operators.js';
 
 type OrderOperator = '<' | '<=' | '>' | '>=';
 export type ComparisonOperator = '!=' | OrderOperator | 'in' | 'like' | 'ilike';
 
-/** What `is` gives. */
-export interface Comparison<TOperator, TOperand> {
+interface Compared<TOperator, TOperand> {
   readonly [patternKey]: 'is';
   readonly operator: TOperator;
   readonly operand: TOperand;
 }
+
+/** What `is` gives. */
+export interface Comparison<TOperator, TOperand, TExpected = unknown>
+  extends Compared<TOperator, TOperand> {
+  readonly expectedOperand?: TExpected;
+}
+
+/** `!=` takes a pattern, whose keys are checked where its place is known. */
+export type OperandOf<TOperator, T, TExpected> = TOperator extends '!=' ? Given<T, TExpected> : T;
 
 /** What `some` and `every` give. */
 export interface Quantifier<TPattern, TExpected = unknown> {
@@ -34,29 +51,41 @@ type Ordered<T> = T extends Date
 
 type ScalarPattern<T> =
   | Scalar<T>
-  | ([Ordered<T>] extends [never] ? never : Comparison<OrderOperator, Ordered<T> | Placeholder>)
-  | (T extends string | Date ? Comparison<'like' | 'ilike', string | Placeholder> : never);
+  | ([Ordered<T>] extends [never] ? never : Compared<OrderOperator, Ordered<T> | SqlValue<unknown>>)
+  | (T extends string | Date ? Compared<'like' | 'ilike', string | Placeholder> : never);
 
-type Elements<T> = Quantifier<Pattern<T>, Pattern<T>>;
-type ObjectPattern<T> = { readonly [Key in keyof T]?: Pattern<T[Key]> };
+type ObjectPattern<T> = { -readonly [Key in keyof T]?: Pattern<T[Key]> };
 
 /** An object with known keys is no map, unless all of them are optional, as in a partial record. */
-type MapValues<T> = Record<never, never> extends T ? Elements<T[keyof T]> : never;
+type ElementOf<T> = T extends readonly unknown[]
+  ? T[number]
+  : T extends Leaf
+    ? never
+    : Record<never, never> extends T
+      ? T[keyof T]
+      : never;
+
+type Exact<T> = T extends null | undefined
+  ? never
+  : T extends Leaf
+    ? ScalarPattern<T>
+    : T extends readonly unknown[]
+      ? Value<T>
+      : never;
 
 type ByType<T> = unknown extends T
   ? NonNullable<unknown>
-  : T extends null | undefined
-    ? never
-    : T extends Leaf
-      ? ScalarPattern<T>
-      : T extends readonly unknown[]
-        ? Value<T> | Elements<T[number]>
-        : ObjectPattern<T> | MapValues<T>;
+  :
+      | Exact<T>
+      | ([ObjectsIn<T>] extends [never] ? never : ObjectPattern<Merged<ObjectsIn<T>>>)
+      | ([ElementOf<T>] extends [never]
+          ? never
+          : Quantifier<Pattern<ElementOf<T>>, Pattern<ElementOf<T>>>);
 
 /** What `matches` takes for a value of type `T`. */
 export type Pattern<T> =
   | ByType<T>
   | null
   | SqlValue<ColumnData<T>>
-  | Comparison<'!=', Pattern<T>>
-  | Comparison<'in', readonly Pattern<T>[] | Placeholder>;
+  | Comparison<'!=', Pattern<T>, Pattern<T>>
+  | Compared<'in', readonly Pattern<T>[] | Placeholder>;
