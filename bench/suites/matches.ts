@@ -15,8 +15,6 @@ interface Contest {
   readonly name: string;
   readonly ours: (n: number) => SQL;
   readonly byHand: (n: number) => SQL;
-  /** The operator class that cannot serve ours, which then has no target. */
-  readonly notFor?: string;
 }
 
 const contains = (json: object): SQL => sql`data @> ${JSON.stringify(json)}::text::jsonb`;
@@ -46,7 +44,6 @@ async function contestsOn({ db }: Session): Promise<Contest[]> {
       name: '`some` with an equality',
       ours: (n) => matches(orders.data, { lines: some({ sku: `sku-${n}` }) }),
       byHand: (n) => contains({ lines: [{ sku: `sku-${n}` }] }),
-      notFor: 'jsonb_path_ops',
     },
     {
       name: "the same with `'array'`",
@@ -88,7 +85,7 @@ export function runMatches(context: Context): Promise<string> {
         `DROP INDEX IF EXISTS own; CREATE INDEX own ON orders USING gin (data ${operators})`,
       );
       await query('VACUUM ANALYZE orders');
-      for (const { name, ours, byHand, notFor } of contests) {
+      for (const { name, ours, byHand } of contests) {
         const pair = [ours, byHand].map((where) => {
           const select = (turn: number) =>
             db
@@ -108,8 +105,8 @@ export function runMatches(context: Context): Promise<string> {
           ),
         );
         if (found !== wanted || found === '') throw new Error(`${name}: ${found} is not ${wanted}`);
-        const most = notFor === operators ? undefined : 1.2;
-        results.push({ name: `${operators}: ${name}`, figures: await duel(context, pair), most });
+        const figures = await duel(context, pair);
+        results.push({ name: `${operators}: ${name}`, figures, most: 1.2 });
       }
     }
     return comparisonTable(['ms', 'ours', 'by hand'], results);

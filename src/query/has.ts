@@ -29,6 +29,26 @@ interface Container extends SQLWrapper {
 
 const place = rootOf('has');
 
+/** The whole document contains one of these arrays at the location. The app's own GIN index serves that. */
+function containsAt(
+  { document, keys }: Location,
+  element: unknown,
+  toArrays: (element: unknown) => string[],
+): SQL {
+  const toSamples = (it: unknown): string[] => toArrays(it).map((json) => nestedAt(keys, json));
+  return containsAny(document, element, toSamples, [nestedAt(keys, '[]')]);
+}
+
+/** What a list of text must contain to have this element. It reads 5 and true as text too. */
+function arraysOfText(element: unknown): string[] {
+  const text = String(element);
+  const asString = jsonText([text], place);
+  // The text of an object, an array or a very long number cannot safely be sent as JSON.
+  if (/^([[{]|[-\d.]{1000})/.test(text)) return ['[]'];
+  const isScalar = /^(-?(0|[1-9]\d*)(\.\d+)?|true|false)$/.test(text);
+  return isScalar ? [asString, `[${text}]`] : [asString];
+}
+
 function inList(field: Container, element: unknown): SQL {
   const listOf = (it: unknown): unknown[] => {
     if (it === null) throw refusal(place, 'an element to look for', it);
@@ -38,66 +58,55 @@ function inList(field: Container, element: unknown): SQL {
   const list = isPlaceholder(element)
     ? sql.param(element, { mapToDriverValue: (it) => field.mapToDriverValue(listOf(it)) })
     : sql.param(listOf(element), field);
-  return sql`${field} @> ${list}`;
+  const test = sql`${field} @> ${list} AND ${field} IS NOT NULL`;
+  const { location } = field;
+  // Other lists read a value from endless spellings, and have a GIN index of ours by default.
+  if (location?.type !== 'text' && location?.type !== 'short-text') return test;
+  const contains = containsAt(location, element, arraysOfText);
+  // Unbounded text has no index of ours, so where containment is exact its reader would only cost time.
+  const isExact =
+    location.type === 'text' &&
+    typeof element === 'string' &&
+    arraysOfText(element).join() === JSON.stringify([element]);
+  return sql`${contains} AND ${isExact ? sql`${location.document} IS NOT NULL` : test}`;
 }
 
-/** A number finds the key that spells it. An object or array is no key. */
-function mayBeKey(member: unknown): boolean {
-  return !/^[[{]/.test(jsonText(member, place));
+function inJsonArray(field: Container, element: unknown): SQL {
+  const json = jsonParameter(element, (it) => jsonText(it, place));
+  const elements = sql`SELECT jsonb_path_query(${field}, 'strict $[*]', '{}', true)`;
+  // `@>` is for an index. By itself it would match an element that only contains the one wanted.
+  const isScalar = !isPlaceholder(element) && (typeof element !== 'object' || element === null);
+  const isWhole = isScalar ? undefined : sql` AND ${json} IN (${elements})`;
+  return sql`${field} @> jsonb_build_array(${json})${isWhole}`;
 }
 
-function inJson(field: Container, member: unknown): SQL {
-  const json = jsonParameter(member, (it) => jsonText(it, place));
+function inJson(field: Container, member: unknown, isArrayOnly: boolean): SQL {
+  const { location } = field;
+  const isThere = sql`${field} IS NOT NULL`;
+  // No index on the document finds a key below its root, so it serves only what cannot be a key.
+  if (isArrayOnly || (!isPlaceholder(member) && /^[[{]/.test(jsonText(member, place)))) {
+    const test = sql`${inJsonArray(field, member)} AND ${isThere}`;
+    if (!location) return test;
+    return sql`${containsAt(location, member, (it) => [jsonText([it], place)])} AND ${test}`;
+  }
+  // A number finds the key that spells it.
   const key = textParameter(member, (it) =>
-    ['string', 'bigint'].includes(typeof it)
+    typeof it === 'string' || typeof it === 'bigint'
       ? storableText(String(it), place)
       : jsonText(it, place),
   );
   // `?` finds keys and string elements, but also matches a lone string.
   if (typeof member === 'string')
-    return sql`${field} ? ${key} AND jsonb_typeof(${field}) <> 'string'`;
-  // `@>` is for an index. By itself it would match an element that only contains the one wanted.
-  const elements = sql`SELECT jsonb_path_query(${field}, 'strict $[*]', '{}', true)`;
-  const asElement = sql`${field} @> jsonb_build_array(${json}) AND ${json} IN (${elements})`;
-  if (!isPlaceholder(member) && !mayBeKey(member)) return asElement;
-  return sql`(${field} ? ${key} AND jsonb_typeof(${field}) = 'object' OR ${asElement})`;
-}
-
-/** JSON that a list of text contains if it has this element. It reads 5 and true as text too. */
-function textSamples(element: unknown): string[] {
-  const text = String(element);
-  const asString = jsonText([text], place);
-  // The text of an object, an array or a very long number cannot safely be sent as JSON.
-  if (/^([[{]|[-\d.]{1000})/.test(text)) return ['[]'];
-  // jsonb would take 1.0 for 1, whose texts differ. So these two only narrow the search.
-  return /^(-?(0|[1-9]\d*)(\.\d+)?|true|false)$/.test(text) ? [asString, `[${text}]`] : [asString];
-}
-
-/** No index can find a key below the root, so for a map this says only that there is one. */
-function jsonSamples(member: unknown): string[] {
-  return [jsonText([member], place), ...(mayBeKey(member) ? ['{}'] : [])];
-}
-
-/** Adds a condition on the whole document, which every match meets, for the app's own GIN index. */
-function withContainment(test: SQL, { document, keys, type }: Location, member: unknown): SQL {
-  // Other lists read a value from endless spellings, and have a GIN index of ours by default.
-  if (type && type !== 'text' && type !== 'short-text') return test;
-  const samplesOf = type ? textSamples : jsonSamples;
-  const atKeys = (json: string): string => nestedAt(keys, json);
-  const toSamples = (it: unknown): string[] => samplesOf(it).map(atKeys);
-  const contains = containsAny(document, member, toSamples, ['[]', '{}'].map(atKeys));
-  // Unbounded text has no index of ours, so where containment is exact the reader would only cost time.
-  const isExact =
-    type === 'text' &&
-    !isPlaceholder(member) &&
-    samplesOf(member).join() === jsonText([member], place);
-  return sql`${contains} AND ${isExact ? sql`${document} IS NOT NULL` : test}`;
+    return sql`${field} ? ${key} AND jsonb_typeof(${field}) <> 'string' AND ${isThere}`;
+  const isKey = sql`${field} ? ${key} AND jsonb_typeof(${field}) = 'object'`;
+  return sql`(${isKey} OR ${inJsonArray(field, member)}) AND ${isThere}`;
 }
 
 /**
  * Tests whether a map has the key or an array the element, for a field, a `valueAt` or a column.
  *
- * It is false, not NULL, where the map or array is missing.
+ * It is false, not NULL, where the map or array is missing. With `'array'` it looks for no key in JSON,
+ * which lets a GIN index on the column find the rows.
  *
  * @example
  * await db.select().from(forms).where(has(fieldsOf(orders).labels, 'team'));
@@ -106,6 +115,7 @@ function withContainment(test: SQL, { document, keys, type }: Location, member: 
 export function has<TField extends SQLWrapper>(
   field: TField,
   key: MemberOf<DataOf<TField>> | Placeholder,
+  only?: 'array',
 ): SQL<boolean> {
   const container = field as unknown as Container;
   const type = container?.getSQLType ? sqlTypeOf(field as unknown as PgColumn) : '';
@@ -115,7 +125,8 @@ export function has<TField extends SQLWrapper>(
       `has takes a field or column that is an array or jsonb${type && `, not one of type ${type}`}.${fix}`,
     );
   }
-  const isMember = type === 'jsonb' ? inJson(container, key) : inList(container, key);
-  const test = sql`${isMember} AND ${field} IS NOT NULL`;
-  return sql`(${container.location ? withContainment(test, container.location, key) : test})`;
+  if (only !== undefined && only !== 'array')
+    throw refusal(place, "'array' or nothing as its third argument", only);
+  const test = type === 'jsonb' ? inJson(container, key, only === 'array') : inList(container, key);
+  return sql`(${test})`;
 }

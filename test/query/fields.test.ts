@@ -180,6 +180,8 @@ test('has finds a key or a whole element, and is false where there is none', asy
     ).toEqual(ids);
     expect(await where(not(has(f[key], member)))).toHaveLength(documents.length - ids.length);
   }
+  expect(await idsOf(where(has(f.any, 'a', 'array')))).toEqual([2]);
+  expect(await idsOf(where(not(has(f.any, 5, 'array'))))).toEqual([1, 3, 4, 5, 6]);
   expect(await idsOf(where(arrayContains(f.list, ['a'])))).toEqual([1]);
 });
 

@@ -60,7 +60,11 @@ test.each(['jsonb_ops', 'jsonb_path_ops'])(
       [7, (it) => matches(data, { lines: some({ sizes: some(it, only) }, only) })],
       [[7], (it) => matches(data, { lines: some({ sizes: it }, only) })],
       ['t7', (it) => has(fieldsOf(view).tags, it)],
-      [{ sku: 's7', qty: 1, sizes: [7] }, (it) => has(valueAt(data, 'lines'), it)],
+      ['t7', (it) => has(valueAt(data, 'tags'), it, 'array')],
+      [
+        { sku: 's7', qty: 1, sizes: [7] },
+        (it) => has(valueAt(data, 'lines'), it, it === given ? 'array' : undefined),
+      ],
       ...(only ? [] : [['w7', (it) => matches(data, { map: some(it) })]]),
     ];
     for (const [value, conditionOf] of conditions) {
@@ -333,6 +337,7 @@ test.each([
   [() => valueAt(forms.data, 0.5), 'not 0.5'],
   [() => valueAt(forms.data, ['a', 'b']), 'not an array'],
   [() => valueAt(forms.data, ...Array(65).fill('a')), 'more than 64 levels'],
+  [() => has(forms.data, 'a', 'map'), "takes 'array' or nothing"],
   [() => has(formsOf('json').data, 'a'), 'Pass valueAt(column)'],
   ...[{}, is('>', 1), undefined, Number.NaN].map((it) => [
     () =>

@@ -5,7 +5,7 @@ import { type SQL, type SQLWrapper, sql } from 'drizzle-orm';
 import type { DataOf, JsonColumn } from '../document-types.js';
 import { descend, documentOf, named, readable } from '../documents.js';
 import type { Expecting } from '../expected-types.js';
-import { asSql, type Encoded, nestedAt, objectOf } from '../json.js';
+import { asSql, nestedAt, objectOf } from '../json.js';
 import { textParameter } from '../parameters.js';
 import { rootOf } from '../places.js';
 import { allTrue, compileTest, containsAny, satisfies } from './condition.js';
@@ -28,12 +28,17 @@ interface Part {
 }
 
 /** The JSON that says a test's plain equalities, and the parts that it leaves. */
-function separate({ keys, test }: Part): { contained?: Encoded; rest: Part[] } {
+function separate({ keys, test }: Part): { contained?: string; rest: Part[] } {
   if (test.kind === 'equal') {
     const [only, ...others] = test.choices;
     // At the root, an array contains its own elements too.
     const isContained = only && others.length === 0 && isScalar(only) && keys.length > 0;
     return isContained ? { contained: only.text, rest: [] } : { rest: [{ keys, test }] };
+  }
+  if (test.kind === 'some' && test.isArrayOnly) {
+    // Any key will do for the element, since only a test with no rest is taken.
+    const { contained, rest } = separate({ keys: [...keys, ''], test: test.test });
+    if (contained && rest.length === 0) return { contained: `[${contained}]`, rest };
   }
   if (test.kind !== 'object') return { rest: [{ keys, test }] };
   const members = test.members.map(
@@ -45,7 +50,7 @@ function separate({ keys, test }: Part): { contained?: Encoded; rest: Part[] } {
   const rest = members.flatMap(([, it]) => it.rest);
   if (!test.members.some(([, it]) => needsValue(it)))
     rest.push({ keys, test: { kind: 'object', members: [] } });
-  return { contained: contained.length > 0 ? objectOf(contained) : undefined, rest };
+  return { contained: contained.length > 0 ? (objectOf(contained) as string) : undefined, rest };
 }
 
 /** Documents of which a match must contain one. Undefined if it may lack the key, or spell a time any way. */
