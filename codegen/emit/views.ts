@@ -1,7 +1,8 @@
 import { getTableColumns } from 'drizzle-orm';
 import { columnTypes } from '../../src/column-types/index.js';
+import { containersOf, nestedOf } from '../../src/columns/containers.js';
 import { metadataOf } from '../../src/columns/metadata.js';
-import { containersOf, nestedOf, propertiesOf } from '../../src/columns/origin.js';
+import { propertiesOf } from '../../src/columns/origin.js';
 import { queryParts } from '../../src/filter/print.js';
 import { liveQuery } from '../../src/live/query.js';
 import { appliesPolicies } from '../../src/live/recipe.js';

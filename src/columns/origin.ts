@@ -2,8 +2,7 @@
 
 import type { SQL } from 'drizzle-orm';
 import type { PgColumn } from 'drizzle-orm/pg-core';
-import type { RelationPlan, ValueSource, ViewPlan } from '../plan/model.js';
-import { camelCase } from '../text.js';
+import type { RelationPlan, ValueSource } from '../plan/model.js';
 
 /** Where a column is in the document, and how it is read and written. */
 export interface Property extends Omit<ValueSource, 'kind' | 'level' | 'steps'> {
@@ -74,7 +73,7 @@ export function withFields<
 }
 
 /** Without the members that say nothing, as generated code shows them. */
-function stated(property: Property): Property {
+export function stated(property: Property): Property {
   const members = Object.entries(property).filter(
     ([name, it]) => it !== undefined && it !== false && !(name === 'version' && it === 1),
   );
@@ -90,45 +89,4 @@ export function propertiesOf({ columns, indexes = [] }: RelationPlan): Record<st
       return [[key, stated({ path: steps, ...reading, isUnique })]];
     }),
   );
-}
-
-/** Each has the key that a column would have, or its exact path where that is taken or shared. */
-export function containersOf({ relations, document }: ViewPlan): Record<string, Container> {
-  const [main, ...others] = relations as [RelationPlan, ...RelationPlan[]];
-  const arrays = others.flatMap(({ arrays }) => (arrays.length === 1 ? arrays : []));
-  const leaves = [...Object.values(propertiesOf(main)).map(({ path }) => path), ...arrays];
-  const objects = new Map(
-    leaves.flatMap((path) =>
-      path.slice(1).map((_, at) => [JSON.stringify(path.slice(0, at + 1)), path.slice(0, at + 1)]),
-    ) as [string, string[]][],
-  );
-  const all = [
-    ...[...objects.values()].map((path) => ({ path, holds: 'object' as const })),
-    ...arrays.map((path) => ({ path, holds: 'array' as const })),
-  ];
-  const exactOf = ({ path }: Container): string =>
-    path.length > 0 ? path.join('.') : document.name;
-  const keyed = new Map<string, Container>();
-  const taken = new Set(['', '__proto__', ...main.columns.map(({ key }) => key)]);
-  let waiting: Container[] = all;
-  for (const keyOf of [(it: Container): string => camelCase(exactOf(it)), exactOf]) {
-    const claims = waiting.map(keyOf);
-    const isFree = (key: string): boolean =>
-      !taken.has(key) && !keyed.has(key) && claims.indexOf(key) === claims.lastIndexOf(key);
-    waiting = waiting.filter((it) => !(isFree(keyOf(it)) && keyed.set(keyOf(it), it)));
-  }
-  return Object.fromEntries(keyed);
-}
-
-export function nestedOf({ relations }: ViewPlan): (Property | Container)[] {
-  return relations.slice(1).flatMap(({ arrays, columns }) => {
-    const start = arrays.flat();
-    const properties = columns.flatMap(({ source }) => {
-      if (source.kind !== 'value' || source.level < arrays.length || source.part) return [];
-      const { steps, type, version, isList, maxBytes, writes } = source;
-      const path = [...start, ...steps];
-      return type ? stated({ path, type, version, isList, maxBytes, writes }) : [];
-    });
-    return arrays.length > 1 ? [{ path: start, holds: 'array' }, ...properties] : properties;
-  });
 }

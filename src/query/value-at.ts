@@ -1,10 +1,11 @@
 import { type SQL, type SQLWrapper, sql } from 'drizzle-orm';
 import type { AsRead, DataOf, JsonColumn, Key, Path, ValueAt } from './document-types.js';
-import { descend, documentOf, readable } from './documents.js';
+import { descend, documentOf } from './documents.js';
 import { FieldSql, jsonbColumn } from './field.js';
 import { sqlAsJson } from './json.js';
 import { constant, textParameter } from './parameters.js';
 import { assertDepth, inside, type Place, rootOf } from './places.js';
+import { readable } from './readable.js';
 import type { Field } from './types.js';
 import { isPlaceholder, isPosition, isSql, refusal, storableText } from './values.js';
 

@@ -8,8 +8,9 @@ import {
 } from 'drizzle-orm/pg-core';
 import type { AnyBuilder } from '../column-types/shared/column-type.js';
 import { type Builder, jsonValue, listOf, tableColumn, typedColumn } from '../columns/builders.js';
+import { containersOf, nestedOf } from '../columns/containers.js';
 import { type ColumnMetadata, metadataOf } from '../columns/metadata.js';
-import { containersOf, nestedOf, propertiesOf, withFields } from '../columns/origin.js';
+import { propertiesOf, withFields } from '../columns/origin.js';
 import type { JsonViewOptions } from '../config.js';
 import { queryParts } from '../filter/print.js';
 import { assertNamesStayText } from '../plan/checks.js';

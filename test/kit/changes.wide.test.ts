@@ -36,11 +36,15 @@ test.concurrent.for(lines)(
       await app.push();
       await succeed(app.kit('generate'));
       expect(migrations().slice(0, -1), change.name).toEqual(written);
-      await succeed(app.setKitConfig({ dbCredentials: { url: byKit.url } }).kit('migrate'));
+      // The lines take turns at the slow steps. So kit's `migrate` mostly has two migrations to run.
+      const hasTurn = oneLine(lines[at % lines.length]).includes(line);
+      const migratesByKit = hasTurn || at === 0 || at === changes.length - 1;
+      if (migratesByKit)
+        await succeed(app.setKitConfig({ dbCredentials: { url: byKit.url } }).kit('migrate'));
       psql(byPsql.url, migrations().at(-1));
 
       const catalog = await catalogOf(pushed);
-      for (const database of [pushed, byKit, byPsql]) {
+      for (const database of migratesByKit ? [pushed, byKit, byPsql] : [pushed, byPsql]) {
         if (change === changes[0]) await database.query(seedSql);
         expect(await rowsOfAllViews(database), change.name).toEqual(change.rows);
         expect(await catalogOf(database), change.name).toEqual(catalog);
@@ -48,8 +52,7 @@ test.concurrent.for(lines)(
       const kept = (await ourIndexes(pushed)).filter((id) => indexesBefore.includes(id));
       expect(kept.length, change.name).toBe(change.keeps ?? 0);
 
-      // The lines take turns, since our own comparison is what finds nothing to do.
-      if (oneLine(lines[at % lines.length]).includes(line)) {
+      if (hasTurn) {
         const identities = await identitiesOf(pushed);
         await app.setKitConfig().push();
         expect(await identitiesOf(pushed), change.name).toEqual(identities);

@@ -362,6 +362,20 @@ test('each type is written alike from its own value, from the stored one, and fr
   });
 });
 
+test('an object or array whose key is taken has its exact path', () => {
+  const schema = object({
+    aB: int,
+    a_b: object({ n: int }),
+    c_d: arrayOf(object({ n: int })),
+    'c-d': object({ m: int }),
+  });
+  const { view } = handleOf(planOf(schema).plan, forms);
+  const changes = { aB: 1, a_b: { n: 2 }, c_d: [], 'c-d': { m: 3 } };
+  expect(new PgDialect().sqlToQuery(patch(view, changes)).params).toEqual([
+    JSON.stringify(changes),
+  ]);
+});
+
 const { view, arrays } = handleOf(planOf(order, { formats }).plan, forms);
 const nestedMerge = Array(65)
   .fill(0)

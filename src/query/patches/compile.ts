@@ -38,13 +38,10 @@ function newElementOf({ edit }: ElementsEdit): NewElement {
 
 function compileMerge(stored: SQL, { members, place }: MergeEdit): SQL {
   const [[onlyKey = '', only] = []] = members.size === 1 ? members : [];
-  if (only?.kind === 'updateWhere' || only?.kind === 'updateAt')
-    return withinContainer(
-      'object',
-      stored,
-      place,
-      compileElements(only, [onlyKey], newElementOf(only)),
-    );
+  if (only?.kind === 'updateWhere' || only?.kind === 'updateAt') {
+    const after = compileElements(only, [onlyKey], newElementOf(only));
+    return withinContainer('object', stored, place, after);
+  }
   const removed: SQL[] = [];
   const written: [string, Encoded][] = [];
   const whereFound: SQL[] = [];

@@ -36,14 +36,15 @@ class PatchSql extends SQL {
   }
 }
 
-function compileRoot(stored: SQL, edit: Edit, isCheap: boolean): SQL {
+/** Anything but a jsonb column is named first, since an edit mentions it several times. */
+function compileRoot(stored: SQL, edit: Edit, isPlainColumn: boolean): SQL {
   if (edit.kind === 'remove') {
     throw new JsonAlchemyError(
       `${subjectOf(edit.place)} is the whole document, so it takes no remove(). Give it a value.`,
     );
   }
   if (edit.kind === 'merge' && edit.members.size === 0) return sql`coalesce(${stored}, '{}')`;
-  if (edit.kind === 'merge' && isCheap) return compileEdit(stored, edit);
+  if (edit.kind === 'merge' && isPlainColumn) return compileEdit(stored, edit);
   return within(stored, compileEdit(nearest, edit));
 }
 

@@ -3,11 +3,12 @@
 
 import { type SQL, type SQLWrapper, sql } from 'drizzle-orm';
 import type { DataOf, JsonColumn } from '../document-types.js';
-import { descend, documentOf, named, readable } from '../documents.js';
+import { descend, documentOf, named } from '../documents.js';
 import type { Expecting } from '../expected-types.js';
 import { asSql, nestedAt, objectOf } from '../json.js';
 import { textParameter } from '../parameters.js';
 import { rootOf } from '../places.js';
+import { readable } from '../readable.js';
 import { allTrue, compileTest, containsAny, satisfies } from './condition.js';
 import { jsonpathOf, predicateOf } from './jsonpath.js';
 import {
