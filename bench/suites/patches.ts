@@ -1,7 +1,15 @@
 // A patch of one element of a long array, against the SQL that one would write by hand.
 // It imports the built package, since tsx adds work to each closure.
 
-import { addMissing, patch, removeWhere, updateAt, updateWhere } from 'drizzle-jsonalchemy/query';
+import {
+  addMissing,
+  every,
+  matches,
+  patch,
+  removeWhere,
+  updateAt,
+  updateWhere,
+} from 'drizzle-jsonalchemy/query';
 import { type SQL, sql } from 'drizzle-orm';
 import { integer, jsonb, pgTable } from 'drizzle-orm/pg-core';
 import { type Context, inNewDatabase } from '../context.js';
@@ -61,6 +69,13 @@ export function runPatches(context: Context): Promise<string> {
       const figures = await duel(context, [run(change, long), run(change, short)]);
       results.push({ name: `\`${name}\` in ten times the elements`, figures, most: 12 });
     }
+    const isUnpacked = matches(orders.data, { lines: every({ packed: false }) });
+    const test =
+      (length: number): Operation =>
+      async () =>
+        db.select({ isUnpacked }).from(orders).where(sql`id = ${length}`);
+    const figures = await duel(context, [test(long), test(short)]);
+    results.push({ name: '`every` in ten times the elements', figures, most: 12 });
     return comparisonTable(['ms', 'this', 'that'], results);
   });
 }

@@ -6,7 +6,7 @@ import type { DataOf } from './document-types.js';
 import type { Location } from './field.js';
 import { jsonText, nestedAt } from './json.js';
 import { jsonParameter, textParameter } from './parameters.js';
-import { containsAny } from './patterns/condition.js';
+import { containsAny, elementsOf } from './patterns/condition.js';
 import { rootOf } from './places.js';
 import { assertComparable, isPlaceholder, refusal, storableText } from './values.js';
 
@@ -73,10 +73,9 @@ function inList(field: Container, element: unknown): SQL {
 
 function inJsonArray(field: Container, element: unknown): SQL {
   const json = jsonParameter(element, (it) => jsonText(it, place));
-  const elements = sql`SELECT jsonb_path_query(${field}, 'strict $[*]', '{}', true)`;
   // `@>` is for an index. By itself it would match an element that only contains the one wanted.
   const isScalar = !isPlaceholder(element) && (typeof element !== 'object' || element === null);
-  const isWhole = isScalar ? undefined : sql` AND ${json} IN (${elements})`;
+  const isWhole = isScalar ? undefined : sql` AND ${json} IN (SELECT ${elementsOf(field, true)})`;
   return sql`${field} @> jsonb_build_array(${json})${isWhole}`;
 }
 

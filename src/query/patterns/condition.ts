@@ -31,9 +31,14 @@ export function allTrue(conditions: readonly SQL[]): SQL {
   return sql`(${sql.join([...conditions], sql` AND `)})`;
 }
 
-function anyElement(stored: SQL, isArrayOnly: boolean, condition: SQL): SQL {
+/** No rows for a value of another kind. Not `jsonb_path_query`, whose time is quadratic in its rows. */
+export function elementsOf(stored: SQLWrapper, isArrayOnly: boolean): SQL {
   const path = sql.raw(`'strict $${elementsStep(isArrayOnly)}'`);
-  const elements = sql`jsonb_path_query(${stored}, ${path}, '{}', true) ${element}`;
+  return sql`jsonb_array_elements(jsonb_path_query_array(${stored}, ${path}, '{}', true))`;
+}
+
+function anyElement(stored: SQL, isArrayOnly: boolean, condition: SQL): SQL {
+  const elements = sql`${elementsOf(stored, isArrayOnly)} ${element}(${element})`;
   return sql`EXISTS (SELECT FROM ${elements} WHERE ${condition})`;
 }
 
