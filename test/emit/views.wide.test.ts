@@ -9,7 +9,7 @@ import {
   nullRow,
 } from '../support/every-type.js';
 import { arrayOf, formatted, int, object, str, testApp } from '../support/fixtures.js';
-import { lines } from '../support/lines.js';
+import { oneLine } from '../support/matrix.js';
 
 const driverOf = { stable: 'postgres-js', next: 'node-postgres' };
 const indexedKeys = Object.keys(everyType).filter((key) => !['anything', 'map'].includes(key));
@@ -32,7 +32,7 @@ const explainEach = `
     return plans;
   });`;
 
-describe.each(lines)('on Drizzle %s', (line) => {
+describe.each(oneLine('next'))('on Drizzle %s', (line) => {
   const driver = driverOf[line];
 
   test.each(['jsonb', 'json'])(

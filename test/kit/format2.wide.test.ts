@@ -16,8 +16,9 @@ import { succeed } from '../support/app.js';
 import { catalogOf, identitiesOf, withoutRoutines } from '../support/database.js';
 import { expectHealthy, expectReplayToMatch, migrate, migrationFiles } from '../support/deploy.js';
 import { int, testApp } from '../support/fixtures.js';
-import { lines, root } from '../support/lines.js';
+import { root } from '../support/lines.js';
 import { liveFiles } from '../support/live.js';
+import { oneLine } from '../support/matrix.js';
 
 const fixture = (...path) => join(root, 'test/format2', ...path);
 
@@ -56,7 +57,7 @@ async function expectLiveUntouched(app, database) {
   expect(withoutRoutines(await catalogOf(database))).toEqual(catalog);
 }
 
-describe.each(lines)('on Drizzle %s', (line) => {
+describe.each(oneLine('stable'))('on Drizzle %s', (line) => {
   test('its migrations and generated files open with nothing rebuilt, and take a change in place', async () => {
     const { app, database } = await testApp(line);
     copyFixtures(app, `migrations/${line}`, 'drizzle');

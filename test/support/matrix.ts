@@ -11,7 +11,7 @@ function choose(usual, others) {
   return chosen;
 }
 
-/** For what happens in our code or in Postgres, after kit has done what other tests cover on both. */
+/** For a test in which the line makes no difference, or which CI runs on the other line and server too. */
 export function oneLine(line) {
   const others = lines.filter((it) => it !== line);
   return choose([line], others);
