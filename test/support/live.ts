@@ -69,7 +69,8 @@ export const columns = 'forms (id, type_id, data)';
 export async function liveFiles({ rows, column }) {
   const relations =
     await rows(`SELECT oid::regclass::text, relkind::text, relfilenode::text FROM pg_class
-    WHERE relkind IN ('r', 'i') AND relnamespace::regnamespace::text ~ '^jsonalchemy' AND relname !~ '_v1(_pkey)?$' ORDER BY 3`);
+    WHERE relkind IN ('r', 'i') AND relnamespace::regnamespace::text ~ '^jsonalchemy' AND relname !~ '_v1(_pkey)?$'
+    ORDER BY pg_class.relfilenode`);
   const versions = [];
   for (const [name, kind, file] of relations)
     if (kind === 'r')
