@@ -2,11 +2,19 @@ import type { SQL } from 'drizzle-orm';
 import type { PgColumn } from 'drizzle-orm/pg-core';
 import type { TypeOption } from './column-types/index.js';
 import type { DatePart } from './column-types/shared/date-parts.js';
+import type { Json } from './schema/json.js';
 
 export type Casing = 'snake_case' | 'camelCase';
 export type Storage = 'view' | 'materialized' | 'live';
 
 export type Precision = 0 | 1 | 2 | 3 | 4 | 5 | 6;
+
+/** A path that a property once had, and how its value was stored there. */
+export interface OlderPathOptions {
+  readonly path: string;
+  /** It must have the column's Postgres type. Default: the column's own type. */
+  readonly type?: ColumnOptions['type'];
+}
 
 /** Overrides for one path. For an array of objects, `name` and `key` name its view. */
 export interface ColumnOptions {
@@ -19,8 +27,17 @@ export interface ColumnOptions {
    * `'trigram'` serves `like` and `ilike`, and `'gin'` serves `@>` and `has` on jsonb or an array.
    */
   readonly index?: boolean | 'btree' | 'hash' | 'trigram' | 'gin';
-  /** Reads the path as this, whatever the schema says. On an array of scalars it types the elements. */
-  readonly type?: TypeOption;
+  /**
+   * Reads the path as this, whatever the schema says. On an array of scalars it types the elements.
+   * `'object'` reads `[]` as an empty object, and `'array'` reads a lone value as an array of one.
+   */
+  readonly type?: TypeOption | 'object' | 'array';
+  /** Where the property is missing or null, reads the first of these paths that is not. */
+  readonly from?: readonly (string | OlderPathOptions)[];
+  /** The JSON to read where the property and all its older paths are missing or null. */
+  readonly default?: Json;
+  /** For an array of a union: the discriminator, for each of whose values there is a further view. */
+  readonly split?: string;
   /** The digits of a second that this time keeps. */
   readonly precision?: Precision;
 }
@@ -73,6 +90,8 @@ export interface JsonViewOptions {
   readonly formats?: Readonly<Record<string, TypeOption>>;
   /** The digits of a second that times keep. With 3, a `Date` finds its own row again. Default: 6. */
   readonly precision?: Precision;
+  /** Also reads the scalars that an export from that database wraps in objects, such as `{ $date }`. */
+  readonly unwrap?: 'mongodb' | 'firestore';
   /** Throws where a property would be jsonb for lack of a single type. */
   readonly strict?: boolean;
   /** The view obeys the caller's grants and row-level security. Default: true. */

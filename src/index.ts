@@ -1,3 +1,5 @@
+export type { BackfillOptions, BackfillProgress, BackfillResult } from './backfill/backfill.js';
+export type { BackfillProblem } from './backfill/problems.js';
 export type { ValueProblem } from './check/scan.js';
 export type { ColumnMetadata } from './columns/metadata.js';
 export type {
@@ -6,12 +8,14 @@ export type {
   JsonAlchemyConfig,
   JsonViewDefinition,
   JsonViewOptions,
+  OlderPathOptions,
 } from './config.js';
 export { defineConfig, jsonView } from './config.js';
 export type { Database } from './database/session.js';
 export { InvalidJsonSchemaError, JsonAlchemyError, JsonSchemaConflictError } from './errors.js';
 export { inferSchema } from './infer/infer.js';
 export type { ViewName } from './objects/records.js';
+export { backfillJsonView } from './runtime/backfill.js';
 export { type CheckOptions, checkJsonView } from './runtime/check.js';
 export { type CreateOptions, createJsonView } from './runtime/create.js';
 export type { JsonViewHandle } from './runtime/handles.js';

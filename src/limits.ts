@@ -7,6 +7,8 @@ export const limits = {
   /** The longest string that a B-tree of ours holds. */
   shortTextBytes: 2000,
   arrayViews: 250,
+  /** Places that one column looks in, through its own older paths and its parents'. */
+  placesOfColumn: 32,
   /** Keys from the root of a document to a value, in a schema, a pattern or a patch. */
   pathDepth: 64,
   /** Levels of a value that a patch sets whole, and of a `json` document that can be read. */
@@ -18,5 +20,7 @@ export const limits = {
   wholeSchema: 2000,
   /** Paths visited for one view. It stops a few `$ref`s from expanding into millions. */
   paths: 50_000,
+  /** Rows in one batch of a backfill. */
+  batchRows: 10_000,
   fileBytes: 16 * 1024 * 1024,
 } as const;

@@ -2,7 +2,7 @@
 // bundler keeps only the parts that are used. Of a column type, they use only `isValid`.
 
 export * from './column-types/all.js';
-export { compilePattern } from './schema/json.js';
+export { compilePattern } from './schema/patterns.js';
 export { ajvFormats, equal, ucs2length } from './validation/ajv-parts.js';
 export { type CompiledSchema, type DocumentValidator, validatorFrom } from './validation/guard.js';
 export { isMultiple } from './validation/multiples.js';

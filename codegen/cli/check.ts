@@ -1,28 +1,34 @@
-import { scanView } from '../../src/check/scan.js';
+import { countDocuments, type Finding, scanView, sendsAll } from '../../src/check/scan.js';
 import { type PathSummary, Tally } from '../../src/check/tally.js';
 import type { Database } from '../../src/database/session.js';
 import type { StoredView } from '../../src/objects/records.js';
-import { findViews } from '../../src/objects/records.js';
 import { identifier, qualified } from '../../src/postgres/quote.js';
 import { countOf } from '../../src/text.js';
 import { exitCodes } from '../exit.js';
 import { type ConnectionOptions, withDatabase } from '../load/connection.js';
 import { print } from '../output.js';
+import { type CheckedView, configToCheck, viewsToCheck } from './checked-views.js';
 import { type ShowProgress, withProgress } from './progress.js';
-import { printable, printJson } from './report.js';
+import { printable, printJson, summaryLines } from './report.js';
 import { chooseViews, reportedName } from './stored-views.js';
 
 export interface CheckOptions extends ConnectionOptions {
   readonly json?: boolean;
   readonly samples: number;
+  readonly only?: readonly Finding['kind'][];
+  readonly pushed?: boolean;
 }
 
 interface ViewReport {
   readonly view: string;
+  /** The config has it otherwise than the database, and it was checked as the config has it. */
+  readonly isDraft?: boolean;
   readonly rows: number;
   readonly rowsWithProblems: number;
   readonly paths: readonly (PathSummary & { readonly fix?: string })[];
 }
+
+const allKinds = ['unreadable', 'invalid', 'double-encoded', 'unknown-key'] as const;
 
 /** JSON's tokens in brackets, so that "[WARN] late" is left alone. Postgres 15 has no IS JSON. */
 const looksLikeJson = String.raw`^\s*[{[]([][{}:,\s\d.eE+-]|"([^"\\]|\\.)*"|true|false|null)*[]}]\s*$`;
@@ -39,17 +45,20 @@ function decodingFix({ plan: { table, document, filter } }: StoredView): string 
 
 async function checkView(
   db: Database,
-  view: StoredView,
+  view: CheckedView,
   name: string,
-  samples: number,
+  { samples, only: kinds = allKinds }: CheckOptions,
   show: ShowProgress,
 ): Promise<ViewReport> {
   const tally = new Tally(samples);
   let [rows, rowsWithProblems] = [0, 0];
+  show(`Checking ${printable(name)}`);
   await scanView(db, view, {
-    withUnknownKeys: true,
+    kinds,
+    isDraft: view.isDraft,
     onDocument(findings) {
-      if (rows++ % 1000 === 0) show(`Checking ${printable(name)}: ${countOf(rows - 1, 'row')}`);
+      if (sendsAll(kinds) && rows++ % 1000 === 0)
+        show(`Checking ${printable(name)}: ${countOf(rows - 1, 'row')}`);
       if (findings.some(({ kind }) => kind !== 'unknown-key')) rowsWithProblems++;
       for (const finding of findings) tally.add(finding);
       return true;
@@ -58,34 +67,29 @@ async function checkView(
   const paths = tally.summaries.map((it) =>
     it.kind === 'double-encoded' ? { ...it, fix: decodingFix(view) } : it,
   );
-  return { view: name, rows, rowsWithProblems, paths };
+  if (!sendsAll(kinds)) rows = await countDocuments(db, view.plan);
+  return { view: name, isDraft: view.isDraft, rows, rowsWithProblems, paths };
 }
 
-function linesOf({ view, rows, rowsWithProblems, paths }: ViewReport): string[] {
+function linesOf({ view, isDraft, rows, rowsWithProblems, paths }: ViewReport): string[] {
   const verdict =
     rowsWithProblems === 0
       ? 'no problems'
       : `${rowsWithProblems.toLocaleString('en-US')} with problems`;
   return [
-    `${view}: ${countOf(rows, 'row')}, ${verdict}`,
-    ...paths.flatMap(({ path, reason, count, samples, fix }) => [
-      `  ${path || 'the document'} ${reason} (${countOf(count, 'value')})`,
-      ...samples.map(({ key, pointer, value }) => {
-        const row = Object.entries(key).map(([name, it]) => `${name}=${it}`);
-        return `    ${row.join(' ')}${pointer && ` ${pointer}`}${value === undefined ? '' : `: ${value}`}`;
-      }),
-      ...(fix ? [`    Fix: ${fix}`] : []),
-    ]),
+    `${view}${isDraft ? ' (as in the config, which is not pushed)' : ''}: ${countOf(rows, 'row')}, ${verdict}`,
+    ...paths.flatMap((it) => [...summaryLines(it), ...(it.fix ? [`    Fix: ${it.fix}`] : [])]),
   ];
 }
 
 export async function check(names: readonly string[], options: CheckOptions): Promise<number> {
+  const project = configToCheck(options);
   const views = await withDatabase(options, (db) =>
     withProgress(async (show) => {
       const reports: ViewReport[] = [];
-      const all = await findViews(db);
+      const all = await viewsToCheck(db, project);
       for (const view of chooseViews(all, names))
-        reports.push(await checkView(db, view, reportedName(view, all), options.samples, show));
+        reports.push(await checkView(db, view, reportedName(view, all), options, show));
       return reports;
     }),
   );

@@ -7,6 +7,8 @@ import { hashOf } from '../../src/hash.js';
 import { findEpochs } from '../../src/infer/epochs.js';
 import { schemaOf } from '../../src/infer/infer.js';
 import { Observation } from '../../src/infer/observation.js';
+import { findSecondShapes } from '../../src/infer/second-shapes.js';
+import type { ExportFormat } from '../../src/schema/wrappers.js';
 import { compareText, countOf } from '../../src/text.js';
 import { typesLine } from '../emit/notices.js';
 import { exitCodes } from '../exit.js';
@@ -31,6 +33,12 @@ export interface InferOptions extends ConnectionOptions {
   readonly json?: boolean;
 }
 
+/** The documents of one schema, and the kinds of export that their wrappers come from. */
+interface Group {
+  readonly seen: Observation;
+  readonly exports: Set<ExportFormat>;
+}
+
 const mostGroups = 10_000;
 
 function checkSource(files: readonly string[], options: InferOptions): void {
@@ -50,23 +58,26 @@ async function observe(
   files: readonly string[],
   options: InferOptions,
   show: ShowProgress,
-): Promise<Map<string, Observation>> {
+): Promise<Map<string, Group>> {
   const { table, by, sample = table === undefined ? Infinity : defaultTableSample } = options;
-  const groups = new Map<string, Observation>();
+  const groups = new Map<string, Group>();
   let [read, encodedTwice, ungrouped] = [0, 0, 0];
   const visit = ({ typed }: Sample, group: string | null): void => {
     if (read++ % 1000 === 0) show(`Reading: ${countOf(read - 1, 'document')}`);
     if (group === null) ungrouped++;
     else {
-      const seen = groups.get(group) ?? new Observation();
-      if (groups.set(group, seen).size > mostGroups) {
+      const { seen, exports } = groups.get(group) ?? {
+        seen: new Observation(),
+        exports: new Set(),
+      };
+      if (groups.set(group, { seen, exports }).size > mostGroups) {
         throw new JsonAlchemyError(
           `--by "${by}" has over ${countOf(mostGroups, 'value')}. Name what tells kinds apart.`,
         );
       }
       const decoded = decodeTwice(typed) && sampleOf(typed as string).typed;
       if (decoded) encodedTwice++;
-      if (seen.count < sample) seen.add(decoded ?? typed);
+      if (seen.count < sample) seen.add(decoded ?? typed, exports);
     }
   };
   if (table !== undefined) {
@@ -130,30 +141,49 @@ function writeSchemas(
   }
 }
 
+/** The options that read what the schema alone does not say. */
+function noticesOf({ seen, exports }: Group, view: string): string[] {
+  const [shapes, [format, other]] = [findSecondShapes(seen), exports];
+  const epochs = findEpochs(seen).filter(([path]) => !shapes.some(([it]) => it === path));
+  const notices = [
+    format && [
+      `the documents are an export whose wrappers hold the schema's values. Add to ${view}:`,
+      `unwrap: '${format}'`,
+    ],
+    other && [
+      `they also have wrappers of another kind, and a view reads only one. Its option is:`,
+      `unwrap: '${other}'`,
+    ],
+    shapes.length > 0 && [
+      `some properties are stored in two ways. To read each as one type, add to ${view}:`,
+      typesLine('columns', shapes),
+    ],
+    epochs.length > 0 && [
+      `some numbers look like times since 1970. If they are, add to ${view}:`,
+      typesLine('columns', epochs),
+    ],
+  ];
+  return notices.flatMap((it) => (it ? [`notice: ${it[0]}`, `  ${it[1]}`] : []));
+}
+
 export async function infer(files: readonly string[], options: InferOptions): Promise<number> {
   checkSource(files, options);
   const { by, out } = options;
   const groups = [...(await withProgress((show) => observe(files, options, show)))]
     .sort(([left], [right]) => compareText(left, right))
-    .map(([group, seen]) => ({
-      group,
-      documents: seen.count,
-      schema: schemaOf(seen),
-      epochs: findEpochs(seen),
-    }));
+    .map(([group, it]) => {
+      const schema = schemaOf(it.seen);
+      const view =
+        by === undefined ? 'the view' : `the view where ${by} is ${JSON.stringify(group)}`;
+      return { group, documents: it.seen.count, schema, notices: noticesOf(it, view) };
+    });
   if (groups.length === 0) {
     const source = options.table === undefined ? files.join(', ') : `the table "${options.table}"`;
     throw new JsonAlchemyError(
       `No document in ${source} matches, so there is nothing to infer from.`,
     );
   }
-  for (const { group, epochs } of groups.filter((it) => it.epochs.length > 0)) {
-    const view = by === undefined ? 'the view' : `the view where ${by} is ${JSON.stringify(group)}`;
-    console.warn(
-      printable(`notice: some numbers look like times since 1970. If they are, add to ${view}:`),
-    );
-    console.warn(printable(`  ${typesLine('columns', epochs)}`));
-  }
+  for (const line of groups.flatMap(({ notices }) => notices)) console.warn(printable(line));
   if (out === undefined) {
     printJson(
       by === undefined

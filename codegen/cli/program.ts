@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module';
 import { Command, InvalidArgumentError, Option } from 'commander';
+import { limits } from '../../src/limits.js';
 import { exitAfter, exitCodes } from '../exit.js';
 import { ignoreClosedPipes } from '../output.js';
 
@@ -23,6 +24,19 @@ function parseCount(text: string): number {
   if (text === 'all') return Infinity;
   if (/^[1-9]\d{0,14}$/.test(text)) return Number(text);
   throw new InvalidArgumentError('Give a whole number from 1, or "all".');
+}
+
+function parseBatchSize(text: string): number {
+  if (/^[1-9]\d*$/.test(text) && Number(text) <= limits.batchRows) return Number(text);
+  throw new InvalidArgumentError(`Give a whole number from 1 to ${limits.batchRows}.`);
+}
+
+const checkKinds = ['unreadable', 'invalid', 'double-encoded', 'unknown-key'];
+
+function parseKinds(text: string, earlier: string[] = []): string[] {
+  const kinds = text.split(',').map((it) => it.trim());
+  if (kinds.every((it) => checkKinds.includes(it))) return [...earlier, ...kinds];
+  throw new InvalidArgumentError(`Give one or more of ${checkKinds.join(', ')}.`);
 }
 
 /** The user's files and the drivers read the environment, which kit loads before all else. */
@@ -94,11 +108,37 @@ program
   .command('check')
   .description('count the stored values that read as NULL or break the schema; exit 1 if any do')
   .argument('[views...]', 'the views to check (default: all)')
+  .option(
+    '--only <kinds>',
+    `look only for these, with commas between: ${checkKinds.join(', ')}`,
+    parseKinds,
+  )
+  .addOption(
+    new Option(
+      '--pushed',
+      'check the views as the database has them, and not as the config does',
+    ).conflicts('config'),
+  )
+  .addOption(configOption)
   .option('--samples <count>', 'rows to show for each problem', parseCount, 3)
   .addOption(urlOption)
   .addOption(jsonOption)
   .action((views, options) =>
     runCommand(async () => (await import('./check.js')).check(views, options)),
+  );
+
+program
+  .command('backfill')
+  .description(
+    "move stored values from the older paths in a view's `from` to their own; exit 1 if any stay",
+  )
+  .argument('<view>', 'the view whose rows to change')
+  .option('--dry-run', 'count what would move, and change nothing')
+  .option('--batch-size <rows>', 'the most rows in one transaction (default: 500)', parseBatchSize)
+  .addOption(urlOption)
+  .addOption(jsonOption)
+  .action((view, options) =>
+    runCommand(async () => (await import('./backfill.js')).backfillView(view, options)),
   );
 
 program

@@ -12,10 +12,10 @@ export function reportedName({ plan }: StoredView, all: readonly StoredView[]): 
 }
 
 /** The views that a command line names, or all if it names none. An array view stands for its view. */
-export function chooseViews(
-  all: readonly StoredView[],
+export function chooseViews<T extends StoredView>(
+  all: readonly T[],
   names: readonly string[],
-): readonly StoredView[] {
+): readonly T[] {
   if (all.length === 0) {
     throw new JsonAlchemyError(
       'This database has no JSON views. Push them, or name another database.',

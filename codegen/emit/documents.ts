@@ -57,9 +57,10 @@ export async function emitDocuments(
     const schemas = new TypeSchemas(typeNames);
     for (const [node, name] of typeNames)
       parts.push(await declareType(name, schemas.ofDeclaration(node)));
-    const terms = new Map(view.fields.map(({ path, shape }) => [JSON.stringify(path), shape.term]));
+    // By the very array, since the members of a split union have equal paths.
+    const terms = new Map(view.fields.map(({ path, shape }) => [path, shape.term]));
     for (const column of jsonColumnsOf(view)) {
-      const term = terms.get(JSON.stringify(column.path));
+      const term = column.path && terms.get(column.path);
       const columnType = term && schemas.ofColumn(term);
       if (!columnType) continue;
       const words = camelCase(column.path?.join(' ') ?? '').replace(/\W/g, '');

@@ -1,4 +1,4 @@
-import { columnTypes, type TypeOption } from '../../src/column-types/index.js';
+import { columnTypes } from '../../src/column-types/index.js';
 import type { ColumnPlan, RelationPlan } from '../../src/plan/model.js';
 import type { PlannedView } from '../../src/plan/plan.js';
 import type { Reading } from '../../src/plan/reading.js';
@@ -14,7 +14,7 @@ function listFirst(names: readonly string[], most: number): string {
 
 export function typesLine(
   option: 'columns' | 'formats',
-  types: Iterable<readonly [string, TypeOption]>,
+  types: Iterable<readonly [string, TypeHint['type']]>,
 ): string {
   const entries = [...types].map(([name, type]) => {
     const key = /^[a-z]\w*$/i.test(name) ? name : quoted(name);
@@ -65,7 +65,8 @@ export function typeHintNotices({ views, folder }: Project): string[] {
       const hint = findAnyTypeHint(field) ?? (losesNulls && findLostNullHint(field.reading));
       if (!hint) continue;
       const kind = kinds.get(hint.problem) ?? { hint, paths: new Map<string, string[]>() };
-      kind.paths.set(plan.name, [...(kind.paths.get(plan.name) ?? []), field.path.join('.')]);
+      const paths = new Set(kind.paths.get(plan.name)).add(field.path.join('.'));
+      kind.paths.set(plan.name, [...paths]);
       kinds.set(hint.problem, kind);
     }
   }
@@ -91,7 +92,7 @@ export function equalityOnlyNotices(
     ),
   );
   if (found.length === 0) return [];
-  const names = found.map(({ name }) => name);
+  const names = [...new Set(found.map(({ name }) => name))];
   return [
     `The indexes on these strings serve equality only: ${listFirst(names, 10)}.\n` +
       `  For ordering and ranges, give one a maxLength, or add columns: { ${quoted(found[0]?.path ?? '')}: { index: 'btree' } }`,

@@ -1,6 +1,6 @@
 import { getTableColumns } from 'drizzle-orm';
 import { columnTypes } from '../../src/column-types/index.js';
-import { containersOf, nestedOf } from '../../src/columns/containers.js';
+import { containersOf, fallbacksOf, nestedOf } from '../../src/columns/containers.js';
 import { metadataOf } from '../../src/columns/metadata.js';
 import { propertiesOf } from '../../src/columns/origin.js';
 import { queryParts } from '../../src/filter/print.js';
@@ -31,6 +31,12 @@ function membersText(members: Record<string, object>): string {
   return Object.entries(members)
     .map(([key, it]) => `${propertyKey(key)}: ${value({ ...it } as Json)},\n`)
     .join('');
+}
+
+/** Nothing for an empty list. */
+function listText(key: string, items: readonly object[]): string {
+  const lines = items.map((it) => `${value({ ...it } as Json)},\n`);
+  return items.length > 0 ? `${key}: [\n${lines.join('')}],\n` : '';
 }
 
 class ViewsFile {
@@ -89,7 +95,9 @@ class ViewsFile {
       /^/gm,
       `${indent}  `,
     );
-    const summary = relation.path && `A row for each element of \`${relation.path.join('.')}\`.`;
+    const { path, member } = relation;
+    const only = member ? ` whose \`${member.steps.join('.')}\` is \`${member.text}\`` : '';
+    const summary = path && `A row for each element of \`${path.join('.')}\`${only}.`;
     const view =
       `${this.#factory(relation)}(${text(relation.name)}, {\n${columns.join('')}})` +
       (isInvoker ? '.with({ securityInvoker: true })' : '') +
@@ -113,7 +121,7 @@ class ViewsFile {
         ? `columnName: ${text(plan.document.name)},\n`
         : '') +
       (where ? `where: ${this.#imports.value('drizzle-orm', 'sql')}\`${where.join('')}\`,\n` : '') +
-      `properties: {\n${membersText(propertiesOf(main))}},\n${this.#containers(plan)}}`
+      `properties: {\n${membersText(propertiesOf(main))}},\n${listText('fallbacks', fallbacksOf(plan))}${this.#containers(plan)}}`
     );
   }
 
@@ -121,10 +129,9 @@ class ViewsFile {
   #containers(plan: ViewPlan): string {
     const containers = membersText(containersOf(plan));
     if (containers === '') return '';
-    const nested = nestedOf(plan).map((it) => `${value({ ...it } as Json)},\n`);
     return (
       `containers: {\n${containers}},\n` +
-      (nested.length > 0 ? `nested: [\n${nested.join('')}],\n` : '') +
+      listText('nested', nestedOf(plan)) +
       `document: undefined as ${this.#importType(this.#documents.types.get(plan) as string)} | undefined,\n`
     );
   }

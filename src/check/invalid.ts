@@ -12,13 +12,16 @@ function stepsOf(document: unknown, pointer: string): Steps {
   return steps;
 }
 
-function faultOf(document: unknown, { instancePath, params, message }: ErrorObject): Fault {
+function faultOf(
+  document: unknown,
+  { instancePath, keyword, params, message }: ErrorObject,
+): Fault {
   const unwanted = params.additionalProperty ?? params.unevaluatedProperty;
   const key = params.missingProperty ?? unwanted;
   const steps = [...stepsOf(document, instancePath), ...(key === undefined ? [] : [key])];
   const reason =
     key === undefined ? message : unwanted === undefined ? 'is required' : 'is not allowed';
-  return { steps, value: valueAt(document, steps), reason: reason ?? 'breaks the schema' };
+  return { steps, keyword, value: valueAt(document, steps), reason: reason ?? 'breaks the schema' };
 }
 
 /**

@@ -1,8 +1,11 @@
 import { compareText } from '../text.js';
 import type { Finding } from './scan.js';
 
+type Counted = Omit<Finding, 'kind'> & { readonly kind: string };
+
 /** How often one thing is wrong at one path. */
-export interface PathSummary extends Pick<Finding, 'path' | 'kind' | 'reason'> {
+export interface PathSummary<T extends Counted = Counted> extends Pick<Counted, 'path' | 'reason'> {
+  readonly kind: T['kind'];
   count: number;
   readonly samples: {
     readonly key: Finding['key'];
@@ -28,15 +31,15 @@ function preview(value: unknown): string | undefined {
 }
 
 /** Counts findings by path and reason, in bounded memory. */
-export class Tally {
-  readonly #summaries = new Map<string, PathSummary>();
+export class Tally<T extends Counted = Finding> {
+  readonly #summaries = new Map<string, PathSummary<T>>();
   readonly #sampleCount: number;
 
   constructor(sampleCount: number) {
     this.#sampleCount = sampleCount;
   }
 
-  add(finding: Finding): void {
+  add(finding: T): void {
     const { kind, key, pointer, value } = finding;
     const isFull = this.#summaries.size >= mostPaths;
     const own = JSON.stringify([finding.path, kind, finding.reason]);
@@ -44,14 +47,20 @@ export class Tally {
       isFull && !this.#summaries.has(own)
         ? [kind, otherPaths, kind]
         : [own, finding.path, finding.reason];
-    const summary = this.#summaries.get(id) ?? { path, kind, reason, count: 0, samples: [] };
+    const summary: PathSummary<T> = this.#summaries.get(id) ?? {
+      path,
+      kind,
+      reason,
+      count: 0,
+      samples: [],
+    };
     this.#summaries.set(id, summary);
     if (summary.count++ < this.#sampleCount)
       summary.samples.push({ key, pointer, value: preview(value) });
   }
 
   /** In order of path. */
-  get summaries(): PathSummary[] {
+  get summaries(): PathSummary<T>[] {
     return [...this.#summaries.values()].sort(
       (left, right) => compareText(left.path, right.path) || right.count - left.count,
     );

@@ -1,5 +1,6 @@
 import { limits } from '../limits.js';
-import { compilePattern, isRecord, type Json } from '../schema/json.js';
+import { isRecord, type Json } from '../schema/json.js';
+import { compilePattern } from '../schema/patterns.js';
 import type { Fault, Steps } from './fault.js';
 
 /** A subschema as schema/serialize.ts writes it. */

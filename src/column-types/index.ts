@@ -1,6 +1,6 @@
 // Looks up the types that all.ts lists. Nothing else names a type's file.
 
-import type { Scalar } from '../schema/shape.js';
+import type { Scalar } from '../schema/content.js';
 import * as all from './all.js';
 import type { ColumnType } from './shared/column-type.js';
 

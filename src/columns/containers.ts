@@ -1,5 +1,6 @@
 // The objects and arrays of a view that `patch` can reach.
 
+import { type FallbackProperty, fallbackPropertiesOf } from '../plan/locations.js';
 import type { RelationPlan, ViewPlan } from '../plan/model.js';
 import { camelCase } from '../text.js';
 import { type Container, type Property, propertiesOf, stated } from './origin.js';
@@ -13,7 +14,7 @@ function objectsAbove(paths: readonly (readonly string[])[]): Container[] {
 /** Each has the key that a column would have, or its exact path where that is taken or shared. */
 export function containersOf({ relations, document }: ViewPlan): Record<string, Container> {
   const [main, ...others] = relations as [RelationPlan, ...RelationPlan[]];
-  const arrays = others.flatMap((it) => (it.arrays.length === 1 ? it.arrays : []));
+  const arrays = others.flatMap((it) => (it.arrays.length === 1 && !it.member ? it.arrays : []));
   const properties = Object.values(propertiesOf(main)).map(({ path }) => path);
   let waiting = [
     ...objectsAbove([...properties, ...arrays]),
@@ -36,14 +37,23 @@ export function containersOf({ relations, document }: ViewPlan): Record<string, 
 }
 
 export function nestedOf({ relations }: ViewPlan): (Property | Container)[] {
-  return relations.slice(1).flatMap(({ arrays, columns }) => {
+  return relations.slice(1).flatMap(({ arrays, columns, member }) => {
+    // Members may give one path different types, and a patch cannot tell which it has.
+    if (member) return [];
     const start = arrays.flat();
     const properties = columns.flatMap(({ source }) => {
       if (source.kind !== 'value' || source.level < arrays.length || source.part) return [];
-      const { steps, type, version, isList, maxBytes, writes } = source;
+      const { steps, type, version, isList, maxBytes, writes, spelling, unwrap } = source;
+      const precision = spelling && source.precision;
       const path = [...start, ...steps];
-      return type ? stated({ path, type, version, isList, maxBytes, writes }) : [];
+      return type
+        ? stated({ path, type, version, isList, maxBytes, writes, spelling, precision, unwrap })
+        : [];
     });
     return arrays.length > 1 ? [{ path: start, holds: 'array' }, ...properties] : properties;
   });
+}
+
+export function fallbacksOf({ relations }: ViewPlan): FallbackProperty[] {
+  return fallbackPropertiesOf(relations).map(stated);
 }

@@ -8,6 +8,8 @@ export interface ColumnMetadata {
   readonly name: string;
   readonly key: string;
   readonly sqlType: string;
+  /** In a handle's `columns`: the key in `arrays` of the view that has it. Undefined for the main view. */
+  readonly array?: string;
   readonly title?: string;
   readonly description?: string;
   readonly enum?: readonly Json[];

@@ -2,6 +2,7 @@
 
 import type { SQL } from 'drizzle-orm';
 import type { PgColumn } from 'drizzle-orm/pg-core';
+import type { FallbackProperty } from '../plan/locations.js';
 import type { RelationPlan, ValueSource } from '../plan/model.js';
 
 /** Where a column is in the document, and how it is read and written. */
@@ -39,6 +40,8 @@ export interface Origin<
   readonly containers?: TContainers;
   /** The typed properties of the arrays' elements, and the arrays inside those. A path has no positions. */
   readonly nested?: TNested;
+  /** What may be stored in another way, at any depth. */
+  readonly fallbacks?: readonly FallbackProperty[];
   /** Only its type counts. */
   readonly document?: TDocument;
 }
@@ -73,11 +76,11 @@ export function withFields<
 }
 
 /** Without the members that say nothing, as generated code shows them. */
-export function stated(property: Property): Property {
+export function stated<T extends object>(property: T): T {
   const members = Object.entries(property).filter(
     ([name, it]) => it !== undefined && it !== false && !(name === 'version' && it === 1),
   );
-  return Object.fromEntries(members) as unknown as Property;
+  return Object.fromEntries(members) as T;
 }
 
 export function propertiesOf({ columns, indexes = [] }: RelationPlan): Record<string, Property> {

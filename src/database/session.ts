@@ -62,6 +62,10 @@ const fixes: [RegExp, string][] = [
     /^cannot change data type of view column/,
     "The table is not as the view's definition says. Correct the Drizzle table, then push or replace the view.",
   ],
+  [
+    /^query would be affected by row-level security/,
+    "Every row must be seen. Run this as the table's owner, or as a role with BYPASSRLS.",
+  ],
   [/out of shared memory/, 'Or index fewer paths, with `indexes`.'],
 ];
 

@@ -34,7 +34,8 @@ export async function installSchema(tx: Database): Promise<void> {
   for (const statement of createOwnSchema) await run(tx, statement, doing);
 }
 
-async function findMissing(tx: Database, routines: readonly Routine[]): Promise<Routine[]> {
+export async function findMissing(tx: Database, routines: readonly Routine[]): Promise<Routine[]> {
+  if (routines.length === 0) return [];
   const rows = await run<{ signature: string }>(
     tx,
     `SELECT signature FROM unnest(ARRAY[${routines.map((it) => literal(it.signature))}]) signature

@@ -24,12 +24,18 @@ function objectKeywords(seen: Observation, isRoot: boolean): JsonObject {
   };
 }
 
+/** The one that reads them all. */
+export function timeFormatOf(
+  formats: Observation['formats'],
+): 'date-time' | 'date-time-no-tz' | 'date' {
+  return (['date-time', 'date-time-no-tz'] as const).find((it) => formats.has(it)) ?? 'date';
+}
+
 function formatOf({ formats, types, hasUnsafeInteger }: Observation): string | undefined {
   if (formats.size === 0) return hasUnsafeInteger && !types.has('number') ? 'int64' : undefined;
   if (formats.has('plain')) return undefined;
   if (formats.size === 1) return [...formats][0];
-  if (formats.has('uuid')) return undefined;
-  return formats.has('date-time') ? 'date-time' : 'date-time-no-tz';
+  return formats.has('uuid') || formats.has('decimal') ? undefined : timeFormatOf(formats);
 }
 
 function describe(seen: Observation, isRoot = false): JsonObject {

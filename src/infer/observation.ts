@@ -1,7 +1,9 @@
 import { stringFormats } from '../column-types/index.js';
+import { isNotFinite } from '../plan/type-hints.js';
 import type { JsonType } from '../schema/node.js';
+import { type ExportFormat, exportFormats, type Unwrapped, unwrap } from '../schema/wrappers.js';
 
-export type StringFormat = 'uuid' | 'date' | 'date-time' | 'date-time-no-tz' | 'plain';
+export type StringFormat = 'uuid' | 'date' | 'date-time' | 'date-time-no-tz' | 'decimal' | 'plain';
 
 /** More keys than this in one place are data, not property names. */
 const mostProperties = 1000;
@@ -25,6 +27,21 @@ function typeOfNumber(value: number | bigint): JsonType {
   return isWhole && Math.abs(Number(value)) < 2 ** 63 ? 'integer' : 'number';
 }
 
+/** A duration is spelled so too, and would be a time in the first years after 1970. */
+function mayBeDuration(value: unknown): boolean {
+  return Math.abs(Number((value as { seconds?: unknown }).seconds)) < 1e8;
+}
+
+function unwrapAny(value: unknown, found: Set<ExportFormat>): Unwrapped | undefined {
+  for (const format of exportFormats) {
+    const wrapped = unwrap(value, format);
+    if (!wrapped || mayBeDuration(value)) continue;
+    found.add(format);
+    return wrapped;
+  }
+  return undefined;
+}
+
 /** What has been seen at one place in the documents. Its size does not grow with their number. */
 export class Observation {
   count = 0;
@@ -36,39 +53,42 @@ export class Observation {
   readonly types = new Set<JsonType>();
   readonly formats = new Set<StringFormat>();
   readonly properties = new Map<string, Observation>();
+  /** Some string is not a word such as "NaN". */
+  hasOtherStrings = false;
   #stringCount = 0;
+  #timeCount = 0;
   /** Undefined once there are many, or one is long. */
   #strings: Set<string> | undefined = new Set();
   items?: Observation;
   /** Set once the objects here count as maps. */
   mapValues?: Observation;
 
-  add(given: unknown, depth = 0): void {
-    const value = given instanceof Date ? given.toJSON() : given;
+  /** With `exports`, an export's wrapper counts as the scalar that it holds, and its format is added there. */
+  add(given: unknown, exports?: Set<ExportFormat>, depth = 0): void {
+    const wrapped = exports && depth > 0 ? unwrapAny(given, exports) : undefined;
+    const value = wrapped ? wrapped.value : given instanceof Date ? given.toJSON() : given;
     this.count++;
     if (depth > deepest) return;
     if (value === null || value === undefined) this.types.add('null');
     else if (typeof value === 'boolean') this.types.add('boolean');
     else if (typeof value === 'string') {
       this.types.add('string');
-      this.#stringCount++;
-      this.#remember(value);
-      if (!this.formats.has('plain')) this.formats.add(formatOf(value));
+      this.#addString(value, wrapped?.format === 'decimal' ? 'decimal' : formatOf(value));
     } else if (typeof value === 'number' || typeof value === 'bigint') {
-      this.types.add(typeOfNumber(value));
-      if (Number(value) !== 0) this.#widen(Number(value), Number(value));
+      this.types.add(wrapped?.type === 'number' ? 'number' : typeOfNumber(value));
+      if (Number(value) !== 0 && !Number.isNaN(value)) this.#widen(Number(value), Number(value));
       this.hasUnsafeInteger ||= Math.abs(Number(value)) > Number.MAX_SAFE_INTEGER;
     } else if (Array.isArray(value)) {
       this.types.add('array');
       for (const element of value) {
         this.items ??= new Observation();
-        this.items.add(element, depth + 1);
+        this.items.add(element, exports, depth + 1);
       }
     } else {
       this.types.add('object');
       this.objectCount++;
       for (const [key, member] of Object.entries(value as object)) {
-        if (member !== undefined) this.#memberAt(key).add(member, depth + 1);
+        if (member !== undefined) this.#memberAt(key).add(member, exports, depth + 1);
       }
     }
   }
@@ -77,6 +97,28 @@ export class Observation {
   get hasLabels(): boolean {
     const distinct = this.#strings?.size ?? Infinity;
     return this.#stringCount >= Math.max(shortString.leastCount, 2 * distinct);
+  }
+
+  get hasMostlyTimes(): boolean {
+    return 2 * this.#timeCount >= this.#stringCount;
+  }
+
+  /** What has been seen of the elements, with each value that is no array as one more. */
+  withLoneElements(): Observation {
+    const all = new Observation();
+    all.#absorb(this);
+    all.items = undefined;
+    all.types.delete('array');
+    if (this.items) all.#absorb(this.items);
+    return all;
+  }
+
+  #addString(text: string, format: StringFormat): void {
+    this.#stringCount++;
+    if (format.startsWith('date')) this.#timeCount++;
+    this.hasOtherStrings ||= !isNotFinite(text);
+    this.#remember(text);
+    this.formats.add(format);
   }
 
   #remember(text: string): void {
@@ -112,6 +154,8 @@ export class Observation {
     this.#widen(other.least, other.greatest);
     this.objectCount += other.objectCount;
     this.#stringCount += other.#stringCount;
+    this.#timeCount += other.#timeCount;
+    this.hasOtherStrings ||= other.hasOtherStrings;
     if (!other.#strings) this.#strings = undefined;
     for (const text of other.#strings ?? []) this.#remember(text);
     this.hasUnsafeInteger ||= other.hasUnsafeInteger;

@@ -5,6 +5,7 @@ import { columnTypes } from '../column-types/index.js';
 import { hashOf } from '../hash.js';
 import { legacyTableNames } from '../legacy/live.js';
 import { typeOfSource } from '../plan/columns.js';
+import { identityOfRows } from '../plan/locations.js';
 import type { ColumnPlan, RelationPlan, ViewPlan } from '../plan/model.js';
 import { keyOfName, ownSchema, type QualifiedName } from '../postgres/quote.js';
 import { type ColumnIndex, copyIndexes, typesRead } from '../sql/indexes.js';
@@ -44,11 +45,24 @@ export function columnHash({ source, sqlType }: ColumnPlan): string {
   if (source.kind === 'table')
     return hashOf([source.column.name, source.column.sqlType, source.maxBytes]);
   const { level, steps, type, version = 1, isList = false, precision, part, maxBytes } = source;
-  return hashOf([sqlType, level, steps, type, version, isList, precision, part, maxBytes]);
+  const { fallbacks, unwrap } = source;
+  const further = fallbacks || unwrap ? [fallbacks, unwrap] : [];
+  return hashOf([
+    sqlType,
+    level,
+    steps,
+    type,
+    version,
+    isList,
+    precision,
+    part,
+    maxBytes,
+    ...further,
+  ]);
 }
 
-export function idOf({ arrays }: RelationPlan): string {
-  return hashOf(arrays);
+export function idOf(relation: RelationPlan): string {
+  return hashOf(identityOfRows(relation));
 }
 
 export function liveTable(relation: RelationPlan, name: string): LiveTable {

@@ -13,12 +13,18 @@ function namesIn({ relation }: ViewObject): string[] {
 function pathsIn({ relation }: ViewObject): string {
   return JSON.stringify([
     relation.arrays,
+    relation.member?.text,
     relation.columns.flatMap(({ path }) => path?.join() ?? []),
   ]);
 }
 
 function tableOf({ plan, relation }: ViewObject): string {
-  return JSON.stringify([keyOfName(plan.table), plan.document.name, relation.arrays]);
+  return JSON.stringify([
+    keyOfName(plan.table),
+    plan.document.name,
+    relation.arrays,
+    relation.member?.text,
+  ]);
 }
 
 /** What two views must share to be paired, from the surest sign to the weakest. */

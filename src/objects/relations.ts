@@ -6,6 +6,7 @@ import type { Operation } from '../database/operation.js';
 import { type Database, oidsOf, reading, run } from '../database/session.js';
 import { type Settings, timeSettings } from '../database/settings.js';
 import { mayHaveTimes } from '../filter/filter.js';
+import type { Rows } from '../plan/locations.js';
 import type { RelationPlan, ViewPlan } from '../plan/model.js';
 import {
   displayName,
@@ -39,7 +40,7 @@ export function callOn(routine: Routine, ...relations: QualifiedName[]): Call {
 export function basisOf(
   plan: ViewPlan,
   owner: string,
-  parts: readonly Pick<RelationPlan, 'arrays' | 'columns'>[],
+  parts: readonly (Rows & Pick<RelationPlan, 'columns'>)[],
 ): Omit<DbObject, keyof ObjectIdentity> {
   const columns = parts.flatMap((it) => it.columns);
   const needsPostgis = columns.some(

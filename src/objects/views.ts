@@ -4,6 +4,7 @@ import { type Lock, lockOutVacuum, lockView } from '../database/locks.js';
 import { type Operation, operationsOf } from '../database/operation.js';
 import { hashOf } from '../hash.js';
 import { mayCopyGuardedRows } from '../plan/checks.js';
+import { identityOfRows } from '../plan/locations.js';
 import type { ColumnPlan, RelationPlan, ViewPlan } from '../plan/model.js';
 import { type ViewRecord, writeRecord } from '../plan/record.js';
 import {
@@ -19,6 +20,7 @@ import { callOf } from '../postgres/routine.js';
 import { refuseRowSecurity } from '../sql/guards.js';
 import { typesRead } from '../sql/indexes.js';
 import { dependantsOf, refuseDependants } from '../sql/marks.js';
+import { moversOf } from '../sql/moves.js';
 import type { Call, DbObject, ObjectIdentity, Present } from './model.js';
 import { codegenOwner, isFromCodegen } from './owners.js';
 import { basisOf, callOn, renameStatement, toCreate } from './relations.js';
@@ -56,15 +58,15 @@ export function defineView(
   return { ...basisOf(plan, owner, [relation]), ...definition, schema, name, hash, relation };
 }
 
-/** Gives a main view its record. An app that takes an `owner` has its views marked anew. */
+/** Gives a main view its record, and the routines that its patches call. An app that takes an `owner` has its views marked anew. */
 export function withComment<T extends DbObject>(object: T, record: ViewRecord): T {
   const { owner } = object;
   const isMain = isView(object) && object.relation === record.plan.relations[0];
   const note = isMain ? writeRecord(record) : undefined;
   const covered = [note, isFromCodegen(owner) && owner !== codegenOwner() && owner].filter(Boolean);
-  return covered.length > 0
-    ? { ...object, note, hash: `${object.hash}-${hashOf(covered)}` }
-    : object;
+  if (covered.length === 0) return object;
+  const routines = [...object.routines, ...(isMain ? moversOf(record.plan) : [])];
+  return { ...object, note, routines, hash: `${object.hash}-${hashOf(covered)}` };
 }
 
 /** The view's columns in the order of these names, and then the others. */
@@ -86,7 +88,7 @@ export const tablesBehind = `SELECT t.oid FROM pg_rewrite r JOIN pg_depend ON (c
 /** Equal for two views of the very same rows. */
 export function rowsOf({ plan, relation }: ViewObject): string {
   const { table, document, filter } = plan;
-  return JSON.stringify([keyOfName(table), document.name, filter?.sql, relation.arrays]);
+  return JSON.stringify([keyOfName(table), document.name, filter?.sql, identityOfRows(relation)]);
 }
 
 export function locksToDrop(view: Omit<ObjectIdentity, 'hash'>): Lock[] {

@@ -70,11 +70,12 @@ export function asParentId(draft: Draft): Draft {
 }
 
 function sourceOf(
-  { steps, reading }: Field,
-  { level, indexOption, bound }: FieldContext,
+  { steps, fallbacks, reading }: Field,
+  { level, indexOption, bound, isUnique }: FieldContext,
 ): ValueSource {
-  const { isList, precision, isBounded, writes } = reading;
-  if (!reading.type) return { kind: 'value', level, steps };
+  const { isList, isBounded, writes, spelling, unwrap } = reading;
+  const stored = { kind: 'value', level, steps, ...(fallbacks && { fallbacks }) } as const;
+  if (!reading.type) return stored;
   const isShort =
     bound ||
     indexOption === 'btree' ||
@@ -83,7 +84,10 @@ function sourceOf(
   const type = reading.type === 'text' && isShort ? 'short-text' : reading.type;
   const { version } = columnTypes[type].reader;
   const maxBytes = bound === limits.shortTextBytes ? undefined : bound;
-  return { kind: 'value', level, steps, type, version, isList, precision, writes, maxBytes };
+  // The target of an upsert must be a call, and a choice between two readers is none.
+  const hasTwoReaders = fallbacks?.at(-1)?.from?.some((it) => it.type);
+  const precision = reading.precision ?? (isUnique && hasTwoReaders ? 6 : undefined);
+  return { ...stored, type, version, isList, precision, writes, spelling, unwrap, maxBytes };
 }
 
 /** The indexes that a column can have. */
@@ -120,6 +124,8 @@ export interface FieldContext {
   readonly indexOption: IndexOption;
   /** The most bytes that a composite index leaves for this string. */
   readonly bound?: number;
+  /** It is in a unique index. */
+  readonly isUnique?: boolean;
   readonly overrides?: ColumnOptions;
   readonly dateParts?: readonly DatePart[];
 }
@@ -157,7 +163,7 @@ export function fieldDrafts(field: Field, context: FieldContext): [Draft, ...Dra
     return {
       ...claimNames(['part', path, part], wanted, ranks.datePart),
       sqlType: columnTypes[typeOfPart(part)].sqlType,
-      source: { ...source, part, writes: undefined },
+      source: { ...source, part, writes: undefined, spelling: undefined },
       path,
       index: indexOption === false ? undefined : 'btree',
     };

@@ -8,10 +8,13 @@ import type {
   IndexOptions,
   JsonViewDefinition,
   JsonViewOptions,
+  OlderPathOptions,
 } from '../config.js';
 import { JsonAlchemyError } from '../errors.js';
+import { limits } from '../limits.js';
 import { isRecord } from '../schema/json.js';
 import { isStandardSchema } from '../schema/standard.js';
+import { exportFormats } from '../schema/wrappers.js';
 import { isStorable, suggest } from '../text.js';
 import { holdsDocuments } from './table.js';
 
@@ -69,12 +72,44 @@ const precision = must('a whole number from 0 to 6', (it) =>
   [0, 1, 2, 3, 4, 5, 6].includes(it as number),
 );
 
+const columnType = oneOf(...typeOptions, 'object', 'array');
+
+const olderPathRules: Record<keyof OlderPathOptions, Rule> = {
+  path: must('a path', isName),
+  type: columnType,
+};
+
+const fromRule: Rule = (value) => {
+  if (!Array.isArray(value) || !value.every((it) => isName(it) || isRecord(it)))
+    return "must be a list of paths, such as ['old.path', { path: 'ts', type: 'epoch-seconds' }].";
+  const faults = value.flatMap((entry, at) =>
+    (isRecord(entry) ? faultsIn(entry, olderPathRules, ['path']) : []).map(
+      (it) => `at ${at}: ${it}`,
+    ),
+  );
+  return faults.join(' ') || undefined;
+};
+
+function isStorableJson(value: unknown, depth = 0): boolean {
+  if (typeof value === 'string') return isStorable(value);
+  if (typeof value !== 'object') return typeof value === 'boolean' || Number.isFinite(value);
+  if (value === null) return true;
+  const isPlain = /^\[object (Array|Object)\]$/.test(Object.prototype.toString.call(value));
+  if (!isPlain || depth > limits.pathDepth) return false;
+  return Object.entries(value).every(
+    ([key, it]) => isStorable(key) && isStorableJson(it, depth + 1),
+  );
+}
+
 const columnRules: Record<keyof ColumnOptions, Rule> = {
   key: must('a name', isName),
   name: must('a name', isName),
   index: oneOf(true, false, 'btree', 'hash', 'trigram', 'gin'),
-  type: typeName,
+  type: columnType,
   precision,
+  from: fromRule,
+  default: must('JSON: no Date, bigint, NaN or undefined, and no NUL in its text', isStorableJson),
+  split: must("the name of the property that tells the elements apart, such as 'kind'", isName),
 };
 
 const indexRules: Record<keyof IndexOptions, Rule> = {
@@ -132,7 +167,7 @@ const viewRules: Record<keyof JsonViewOptions, Rule> = {
     const faults = Object.entries(value).flatMap(([path, options]) =>
       (isRecord(options)
         ? faultsIn(options, columnRules)
-        : ['write { key, name, index, type, precision }.']
+        : [`write { ${Object.keys(columnRules).join(', ')} }.`]
       ).map((fault) => `at ${JSON.stringify(path)}: ${fault}`),
     );
     return faults.join(' ') || undefined;
@@ -146,6 +181,7 @@ const viewRules: Record<keyof JsonViewOptions, Rule> = {
     return faults.join(' ') || undefined;
   },
   precision,
+  unwrap: oneOf(...exportFormats),
   strict: flag,
   securityInvoker: flag,
   bypassRowSecurity: flag,

@@ -7,6 +7,7 @@ import { hashOf } from '../hash.js';
 import { displayName } from '../postgres/quote.js';
 import { type LoadedSchema, loadSchema, type SchemaAccess } from '../schema/load.js';
 import type { SchemaNode } from '../schema/node.js';
+import { camelCase, capitalize } from '../text.js';
 import { type Carried, carriedBy } from './carried.js';
 import { assertDistinctNames, checkPlan } from './checks.js';
 import {
@@ -18,6 +19,8 @@ import {
   tableDraft,
 } from './columns.js';
 import { type Composites, isField, type Member, planComposites } from './composites.js';
+import { assertDefaultsAreRead } from './defaults.js';
+import { assertOutsideArrays } from './fallbacks.js';
 import { sharedKeyNotices } from './key-changes.js';
 import type { RelationPlan, TableColumn, ViewPlan } from './model.js';
 import { allocate, chosenByUser, fitName, withSuffix } from './names.js';
@@ -80,6 +83,11 @@ function assertNoIndexAsked(level: Level, indexes: readonly unknown[], selection
   );
 }
 
+function exportKeyOf({ path, member }: Level, selection: Selection): string | undefined {
+  const { key } = selection.overridesAt(path);
+  return key && member ? key + capitalize(camelCase(member.text)) : key;
+}
+
 function planRelation(level: Level, name: string, context: Context): RelationPlan {
   const { table, document, options, selection, composites } = context;
   const arrays = arraysDownTo(level);
@@ -104,6 +112,7 @@ function planRelation(level: Level, name: string, context: Context): RelationPla
         prefix: isMain && field.steps.length > 0 ? `${document.name}.` : '',
         indexOption: selection.indexAt(field.path),
         bound: composites.bounds.get(field),
+        isUnique: composites.all.some((it) => it.isUnique && it.members.includes(field)),
         overrides: selection.overridesAt(field.path),
         dateParts: options.extractDateParts,
       }),
@@ -127,9 +136,13 @@ function planRelation(level: Level, name: string, context: Context): RelationPla
   return {
     schema: table.schema,
     name,
-    key: isMain ? undefined : selection.overridesAt(level.path).key,
+    key: isMain ? undefined : exportKeyOf(level, selection),
     path: isMain ? undefined : level.path,
     arrays: arrays.map((array) => array.steps),
+    ...(arrays.some((it) => it.fallbacks) && {
+      arrayFallbacks: arrays.map((it) => it.fallbacks ?? []),
+    }),
+    ...(level.member && { member: level.member }),
     storage,
     columns,
     indexes: indexes.length > 0 ? indexes : undefined,
@@ -140,10 +153,14 @@ function planRelation(level: Level, name: string, context: Context): RelationPla
 }
 
 function relationNames(levels: readonly Level[], { name, selection }: Context): string[] {
-  const claims = levels.map(({ path, parent }) => {
+  const claims = levels.map(({ path, parent, member }) => {
     const chosen = parent ? selection.overridesAt(path).name : name;
+    const wanted = chosen ?? `${name}_${path.join('__')}`;
+    if (member) {
+      const own = `${wanted}_${member.text}`;
+      return { candidates: [fitName(own), withSuffix(own, hashOf([path, member.text]))], rank: 3 };
+    }
     if (chosen !== undefined) return { candidates: [fitName(chosen)], rank: chosenByUser };
-    const wanted = `${name}_${path.join('__')}`;
     const rank = path.some((key) => key.includes('__')) ? 2 : 1;
     return { candidates: [fitName(wanted), withSuffix(wanted, hashOf(path))], rank };
   });
@@ -168,10 +185,10 @@ function planLoaded(
   };
   const selection = new Selection(options);
   const source = fitSchema(loaded, common, options, selection);
-  const { levels, notices } = new Walk(source.shape, documentName, options, selection);
+  const { levels, objects, notices } = new Walk(source.shape, documentName, options, selection);
   const fields = levels.flatMap((level) => level.fields);
   selection.assertAllMatched(
-    new Set([...levels.slice(1), ...fields].map(({ path }) => path.join('.'))),
+    new Set([...levels.slice(1), ...objects, ...fields].map(({ path }) => path.join('.'))),
   );
   const composites = planComposites({ table, levels, options, dialect });
   const indexed = composites.all.flatMap((it) => it.members);
@@ -179,6 +196,8 @@ function planLoaded(
   const context = { ...common, options, selection, carried, composites };
   const names = relationNames(levels, context);
   const relations = levels.map((level, at) => planRelation(level, names[at] as string, context));
+  assertOutsideArrays(relations);
+  assertDefaultsAreRead(relations);
   const viewPlan = withShortcuts({ ...common, relations });
   return {
     definition,

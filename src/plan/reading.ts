@@ -6,11 +6,16 @@ import {
   type TypeOption,
   typeOfScalar,
 } from '../column-types/index.js';
+import type { TimeSpelling } from '../column-types/shared/time-spellings.js';
 import type { JsonForm, JsonKind } from '../column-types/shared/writer.js';
 import type { ColumnOptions, JsonViewOptions } from '../config.js';
 import { JsonAlchemyError } from '../errors.js';
+import type { Content, Scalar } from '../schema/content.js';
 import { bigintSchema, type Json } from '../schema/json.js';
-import { type Content, type Scalar, type Shape, temporalFormats } from '../schema/shape.js';
+import type { Shape } from '../schema/shape.js';
+import { temporalFormats } from '../schema/summary.js';
+import type { ExportFormat } from '../schema/wrappers.js';
+import { spellingFor } from './time-spelling.js';
 
 export interface Reading {
   /** Undefined for jsonb. */
@@ -24,6 +29,8 @@ export interface Reading {
   /** The schema's `enum`, where the column's values are those. */
   readonly values?: readonly Json[];
   readonly writes?: JsonForm;
+  readonly spelling?: TimeSpelling;
+  readonly unwrap?: ExportFormat;
 }
 
 const shortFormats =
@@ -37,9 +44,11 @@ function isBounded({ values, maxLength, format }: Scalar): boolean {
 function chosenType(
   { content }: Shape,
   path: string,
-  { type }: ColumnOptions,
+  overrides: ColumnOptions,
   options: JsonViewOptions,
 ): TypeOption | undefined {
+  const type =
+    overrides.type === 'object' || overrides.type === 'array' ? undefined : overrides.type;
   const formats = { [bigintSchema.format]: 'int64' as const, ...options.formats };
   const format = content.formats.find((it) => Object.hasOwn(formats, it));
   const chosen = type ?? (format === undefined ? undefined : formats[format]);
@@ -94,6 +103,8 @@ export function readingOf(
     );
   }
   const { precision = options.precision ?? 6 } = overrides;
+  const writes = type && formToWrite(type, shape.content, scalar?.values);
+  const isWrapped = type && (options.unwrap === 'mongodb' || columnTypes[type].temporal);
   return {
     type,
     isList: type && shape.content.form === 'list',
@@ -104,6 +115,8 @@ export function readingOf(
       type === natural || (type === 'text' && scalar?.type === 'string')
         ? scalar?.values
         : undefined,
-    writes: type && formToWrite(type, shape.content, scalar?.values),
+    writes,
+    spelling: type && spellingFor(columnTypes[type], writes, shape),
+    unwrap: isWrapped ? options.unwrap : undefined,
   };
 }

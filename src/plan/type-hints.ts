@@ -3,14 +3,15 @@
 
 import { distance } from 'fastest-levenshtein';
 import { stringFormats, type TypeOption } from '../column-types/index.js';
-import { compilePattern } from '../schema/json.js';
-import type { Content, Shape } from '../schema/shape.js';
+import type { Content } from '../schema/content.js';
+import { compilePattern } from '../schema/patterns.js';
+import type { ContainerType, Shape } from '../schema/shape.js';
 import type { Reading } from './reading.js';
 
 export interface TypeHint {
   /** Completes "These properties …". Hints that agree in it get one notice. */
   readonly problem: string;
-  readonly type: TypeOption;
+  readonly type: TypeOption | ContainerType;
   /** Set where `formats` can say it. Otherwise `columns` must. */
   readonly format?: string;
 }
@@ -43,6 +44,16 @@ function typeMeantBy(format: string, isString: boolean): TypeOption | undefined 
   return otherSpellings.find(([pattern]) => pattern.test(given))?.[1] ?? near;
 }
 
+const secondShapes = {
+  object: 'can be an object or an empty list, so they are jsonb',
+  array: 'can be a list or a single element, so they are jsonb',
+};
+
+/** How JSON from other languages spells a number that it cannot hold. */
+export function isNotFinite(text: string): boolean {
+  return /^[+-]?(nan|inf(inity)?)$/i.test(text);
+}
+
 export function findTypeHint({
   shape,
   reading,
@@ -50,8 +61,15 @@ export function findTypeHint({
   shape: Shape;
   reading: Reading;
 }): TypeHint | undefined {
-  const { form, kinds, formats, hasChoices } = shape.content;
-  if (reading.isChosen || form === 'whole') return undefined;
+  const { form, kinds, formats, choices, timeFormat } = shape.content;
+  if (reading.isChosen) return undefined;
+  if (shape.likelyMember)
+    return { problem: secondShapes[shape.likelyMember], type: shape.likelyMember };
+  if (form === 'whole') return undefined;
+  if (timeFormat && (!reading.type || reading.type === 'text')) {
+    const problem = `can be a ${timeFormat} or another string, so they are not times. As times, the others read as NULL`;
+    return { problem, type: timeFormat as TypeOption };
+  }
   const hasNumbers = kinds.includes('integer') || kinds.includes('fraction');
   for (const format of formats) {
     const type = typeMeantBy(format, kinds.includes('string'));
@@ -66,7 +84,13 @@ export function findTypeHint({
     return { problem, type: 'epoch-seconds' };
   }
   const isNumeric = kinds.every((it) => ['integer', 'fraction', 'string'].includes(it));
-  if (reading.type || !isNumeric || hasChoices || !kinds.includes('fraction')) return undefined;
+  if (reading.type || !isNumeric) return undefined;
+  if (choices?.every((it) => isNotFinite(String(it)))) {
+    const type = kinds.includes('fraction') ? 'number' : 'integer';
+    const problem = `can be ${type === 'number' ? 'a number' : 'an integer'} or a word such as "NaN", so they are jsonb. As numbers, the words read as NULL`;
+    return { problem, type };
+  }
+  if (choices || !kinds.includes('fraction')) return undefined;
   return {
     problem: 'can be a number or a string, so they are jsonb. They may be decimals',
     type: 'decimal',

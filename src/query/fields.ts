@@ -27,6 +27,7 @@ function fieldOf(
   const text = readFrom(source, asJsonb(slot, sqlTypeOf(document)), column.getSQLType());
   const chunks = `(${text})`.split(slot).flatMap((it) => [document, sql.raw(it)]);
   const type = property.type && columnTypes[part ? 'number' : property.type];
+  const isAtPath = sqlTypeOf(document) === 'jsonb' && !property.fallbacks && !property.unwrap;
   return new FieldSql(sql.join(chunks.slice(1)), {
     key,
     column,
@@ -39,8 +40,7 @@ function fieldOf(
     isNative: !type || (!isList && type.isNative === true),
     decode: type && !isList ? type.codec.decode : (value) => column.mapFromDriverValue(value),
     isBigint: property.type === 'int64' && !isList,
-    location:
-      sqlTypeOf(document) === 'jsonb' ? { document, keys: path, type: property.type } : undefined,
+    location: isAtPath ? { document, keys: path, type: property.type } : undefined,
   });
 }
 

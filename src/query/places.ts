@@ -4,6 +4,7 @@
 import type { Property } from '../columns/origin.js';
 import { JsonAlchemyError } from '../errors.js';
 import { limits } from '../limits.js';
+import type { FallbackProperty } from '../plan/locations.js';
 import { countOf } from '../text.js';
 
 /** A key, a position, or null for any element. */
@@ -16,6 +17,10 @@ export interface Outline {
   holds?: 'object' | 'array';
   /** Of an array, those of its elements. */
   readonly members: Map<string, Outline>;
+  /** Of a document or an element: the properties that may be stored in another way. */
+  fallbacks?: readonly FallbackProperty[];
+  /** Of an array, the same for its elements. */
+  elementFallbacks?: readonly FallbackProperty[];
 }
 
 export interface Place {
@@ -33,8 +38,8 @@ export function rootOf(caller: string): Place {
 
 function outlineAt(outline: Outline | undefined, step: Step): Outline | undefined {
   if (!outline || typeof step === 'string') return outline?.members.get(step as string);
-  const { property, holds, members } = outline;
-  if (holds === 'array') return { holds: 'object', members };
+  const { property, holds, members, elementFallbacks } = outline;
+  if (holds === 'array') return { holds: 'object', members, fallbacks: elementFallbacks };
   return property?.isList ? { property: { ...property, isList: false }, members } : undefined;
 }
 

@@ -2,8 +2,11 @@
 
 import { columnTypes } from '../column-types/index.js';
 import type { ColumnType } from '../column-types/shared/column-type.js';
+import { isStoredSpelling } from '../column-types/shared/stored-spellings.js';
+import { respellTime } from '../column-types/shared/time-spellings.js';
 import type { JsonForm } from '../column-types/shared/writer.js';
 import type { Property } from '../columns/origin.js';
+import { JsonAlchemyError } from '../errors.js';
 import type { Place } from './places.js';
 import { refusal } from './values.js';
 
@@ -13,18 +16,16 @@ export function writingOf({ type, writes }: Property): { type: ColumnType; form:
   return { type: columnType, form: writes ?? columnType.writer.kinds[0] };
 }
 
-/** Whether it is the stored spelling of some value, such as "Yes" for true, or an ISO time for a Date. */
-function isStoredSpelling(
-  value: unknown,
-  { writer, isValid }: ColumnType,
-  form: JsonForm,
-): boolean {
-  if (!['string', 'number', 'boolean'].includes(typeof value)) return false;
-  if (writer.isStored) return writer.isStored(value, form);
-  if (typeof value === 'string' && form === 'string' && isValid) return isValid(value);
-  const text = String(value);
-  const meanings = [text, Number(value), true, false, /^-?\d+$/.test(text) ? BigInt(text) : text];
-  return meanings.some((it) => writer.write(it, form) === JSON.stringify(value));
+function acceptedTime(value: unknown, text: string, property: Property, place: Place): string {
+  const { spelling = {}, precision } = property;
+  const accepted = respellTime(JSON.parse(text), spelling, precision);
+  if (accepted !== undefined) return JSON.stringify(accepted);
+  const takes = spelling.format
+    ? `a time that its schema's spelling ${spelling.format.replaceAll('"', '')} can hold whole. Cut it first, or set \`precision\``
+    : "a string that matches its schema's pattern, since no usual spelling of a time does";
+  throw new JsonAlchemyError(
+    `${refusal(place, 'what its schema accepts', value).message} Give it ${takes}.`,
+  );
 }
 
 /** The JSON text of a scalar, which is given as the view reads it or as the document stores it. */
@@ -34,9 +35,10 @@ export function propertyText(value: unknown, property: Property, place: Place): 
     throw refusal(place, `a string of up to ${maxBytes} bytes`, value);
   const { type, form } = writingOf(property);
   const { takes, limitAsNumber, write } = type.writer;
-  const text = value === undefined ? undefined : write(value, form);
-  if (text !== undefined) return text;
-  if (isStoredSpelling(value, type, form)) return JSON.stringify(value);
+  const written = value === undefined ? undefined : write(value, form);
+  const text = written ?? (isStoredSpelling(value, type, form) ? JSON.stringify(value) : undefined);
+  if (text !== undefined)
+    return property.spelling ? acceptedTime(value, text, property, place) : text;
   const stored =
     typeof writes === 'string' && writes !== 'time' ? `, to store as a JSON ${writes}` : '';
   const limit = limitAsNumber && writes === 'integer' ? ` (${limitAsNumber})` : '';

@@ -4,7 +4,7 @@
 import type { JsonViewOptions } from '../config.js';
 import type { CamelCase } from './key-types.js';
 import type { ElementProperties } from './row-types.js';
-import type { ColumnTypeOf, Composed, Is, ValueOf } from './value-types.js';
+import type { AsTyped, ColumnTypeOf, Composed, Is, ValueOf } from './value-types.js';
 
 type Below<
   Path extends string,
@@ -12,7 +12,11 @@ type Below<
 > = `${Path}${Path extends '' ? '' : '.'}${Key & (string | number)}`;
 
 type Members<Properties, Path extends string, Options> = {
-  -readonly [Key in keyof Properties]?: ValueIn<Properties[Key], Below<Path, Key>, Options> | null;
+  -readonly [Key in keyof Properties]?: ValueIn<
+    AsTyped<Properties[Key], Below<Path, Key>, Options>,
+    Below<Path, Key>,
+    Options
+  > | null;
 };
 
 /** Each scalar has the type of its column. */
@@ -26,13 +30,13 @@ type ValueIn<S, Path extends string, Options> = S extends Composed | { items: Co
 
 type ScalarIn<S, Name> = ValueOf<S, Name> | (Name extends 'decimal' ? number : never);
 
-type Entries<Properties, Path extends string, Steps extends unknown[]> = {
-  [Key in keyof Properties]-?: Properties[Key] extends infer S
+type Entries<Properties, Path extends string, Steps extends unknown[], Options> = {
+  [Key in keyof Properties]-?: AsTyped<Properties[Key], Below<Path, Key>, Options> extends infer S
     ? S extends { properties: infer Inner }
       ? Is<S, 'object'> extends true
         ?
             | { key: CamelCase<Below<Path, Key>>; path: [...Steps, Key] }
-            | Entries<Inner, Below<Path, Key>, [...Steps, Key]>
+            | Entries<Inner, Below<Path, Key>, [...Steps, Key], Options>
         : never
       : [ElementProperties<S>] extends [never]
         ? never
@@ -48,7 +52,7 @@ export type ContainersOf<Options extends JsonViewOptions, Taken> = Options['sche
     ? unknown
     : {
         readonly containers: {
-          [Entry in Entries<Properties, '', []> as Entry extends { key: infer Key }
+          [Entry in Entries<Properties, '', [], Options> as Entry extends { key: infer Key }
             ? Exclude<Key & string, Taken>
             : never]: Entry;
         };

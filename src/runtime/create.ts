@@ -3,7 +3,7 @@ import type { JsonViewDefinition, JsonViewOptions } from '../config.js';
 import { operationsOf } from '../database/operation.js';
 import type { Database } from '../database/session.js';
 import { changeAtomically, type Target } from '../database/transaction.js';
-import { dialectOf, isTransaction, tableOf } from '../drizzle-internals.js';
+import { isTransaction, tableOf } from '../drizzle-internals.js';
 import { JsonAlchemyError } from '../errors.js';
 import { upgradeTriggers } from '../legacy/triggers.js';
 import { assertNotOnCitus } from '../live/citus.js';
@@ -14,24 +14,22 @@ import { execute, withLease } from '../migrate/executor.js';
 import { prebuildChanges } from '../migrate/prebuild.js';
 import { dropAdded } from '../migrate/scheduler.js';
 import { changedMeanwhile, jobFor, targetOf } from '../migrate/stored-views.js';
-import { findLeftBehind, findOnPath } from '../objects/lookup.js';
+import { findLeftBehind } from '../objects/lookup.js';
 import { type DbObject, damaged, type Present } from '../objects/model.js';
 import { isFromCodegen } from '../objects/owners.js';
 import {
   chooseOwner,
   findAllViews,
   findViews,
-  moveToSchema,
   nameOfView,
   type StoredView,
 } from '../objects/records.js';
 import { assertKeysKeepMeaning, meaningOf } from '../plan/key-changes.js';
 import { faultsIn, flag, must } from '../plan/options.js';
-import { type PlannedView, planView } from '../plan/plan.js';
-import { recordOf, type ViewRecord } from '../plan/record.js';
+import type { ViewRecord } from '../plan/record.js';
 import { boundToIndexes, keepShortcuts } from '../plan/shortcuts.js';
 import { qualified } from '../postgres/quote.js';
-import { isStandardSchema } from '../schema/standard.js';
+import { planDefinition } from './definitions.js';
 import { handleOf, type JsonViewHandle } from './handles.js';
 
 export interface CreateOptions {
@@ -54,26 +52,6 @@ const optionRules = {
     (it) => Number.isInteger(it) && Number(it) >= 0,
   ),
 };
-
-async function loadAndPlan(db: Database, definition: JsonViewDefinition): Promise<PlannedView> {
-  const schema = definition.options?.schema;
-  if (isStandardSchema(schema)) {
-    const { createRequire } = await import('node:module');
-    return planView(definition, dialectOf(db), { loadPackage: createRequire(`${process.cwd()}/`) });
-  }
-  // Only a path gets access to files, and only then are the file parsers loaded.
-  if (typeof schema !== 'string') return planView(definition, dialectOf(db));
-  const { LocalSchemaFiles } = await import('../schema/files.js');
-  return planView(definition, dialectOf(db), { files: new LocalSchemaFiles(process.cwd()) });
-}
-
-/** Drizzle leaves a table with no schema to the search path, so the view goes where the app's queries do. */
-async function followSearchPath(db: Database, record: ViewRecord): Promise<ViewRecord> {
-  const { schema, name } = record.plan.table;
-  return schema === 'public'
-    ? moveToSchema(record, (await findOnPath(db, name)) ?? schema)
-    : record;
-}
 
 async function keepStoredShortcuts(db: Database, record: ViewRecord): Promise<ViewRecord> {
   const { plan } = record;
@@ -196,7 +174,7 @@ export async function createJsonView<TOptions extends JsonViewOptions>(
     faults.push('`concurrently` cannot run inside a transaction. Pass the database itself.');
   }
   if (faults.length > 0) throw new JsonAlchemyError(`createJsonView: ${faults.join('\n  ')}`);
-  const planned = await followSearchPath(db, recordOf(await loadAndPlan(db, definition)));
+  const planned = await planDefinition(db, definition);
   const keepsIndexes = options.replace && !options.dropExistingIndexes;
   const record = keepsIndexes ? await keepStoredShortcuts(db, planned) : planned;
   await create(db, record, definition, options);

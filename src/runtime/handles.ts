@@ -8,7 +8,7 @@ import {
 } from 'drizzle-orm/pg-core';
 import type { AnyBuilder } from '../column-types/shared/column-type.js';
 import { type Builder, jsonValue, listOf, tableColumn, typedColumn } from '../columns/builders.js';
-import { containersOf, nestedOf } from '../columns/containers.js';
+import { containersOf, fallbacksOf, nestedOf } from '../columns/containers.js';
 import { type ColumnMetadata, metadataOf } from '../columns/metadata.js';
 import { propertiesOf, withFields } from '../columns/origin.js';
 import type { JsonViewOptions } from '../config.js';
@@ -39,7 +39,7 @@ export interface JsonViewHandle<TOptions extends JsonViewOptions = JsonViewOptio
       keyof MainProperties<TOptions>
     >;
   };
-  /** The array views, by the array's path. */
+  /** The array views, by the array's path. That of a union's member has `_` and its discriminator after it. */
   readonly arrays: {
     readonly [Path in keyof ArrayColumns<TOptions>]: ViewOf<ArrayColumns<TOptions>[Path]>;
   };
@@ -82,6 +82,19 @@ function addFields(view: object, plan: ViewPlan, table: PgTable | undefined): ob
     properties: propertiesOf(plan.relations[0] as RelationPlan),
     containers: containersOf(plan),
     nested: nestedOf(plan),
+    fallbacks: fallbacksOf(plan),
+  });
+}
+
+/** Where two would share a key, the one that is not a plain path has its view's name. */
+function keysOfArrays(arrays: readonly RelationPlan[]): string[] {
+  const keys = arrays.map(
+    ({ path = [], member }) => path.join('.') + (member ? `_${member.text}` : ''),
+  );
+  return arrays.map(({ name, path = [], member }, at) => {
+    const key = keys[at] as string;
+    const isShared = keys.indexOf(key) !== keys.lastIndexOf(key);
+    return isShared && (member || path.some((it) => it.includes('.'))) ? name : key;
   });
 }
 
@@ -94,18 +107,16 @@ export function handleOf<TOptions extends JsonViewOptions>(
   const { schema } = plan.table;
   const isQualified = isOffPath || schema !== 'public';
   const [main, ...arrays] = plan.relations as [RelationPlan, ...RelationPlan[]];
-  const isAmbiguous = ({ path = [] }: RelationPlan): boolean =>
-    path.some((key) => key.includes('.')) &&
-    arrays.filter((it) => it.path?.join('.') === path.join('.')).length > 1;
-  const entries = arrays.map((it) => [
-    isAmbiguous(it) ? it.name : it.path?.join('.'),
-    viewOf(it, table, isQualified),
-  ]);
+  const keys = keysOfArrays(arrays);
+  const entries = arrays.map((it, at) => [keys[at], viewOf(it, table, isQualified)]);
+  const ofArrays = arrays.flatMap((relation, at) =>
+    metadataOf(relation).map((it) => ({ ...it, array: keys[at] })),
+  );
   return {
     name: plan.name,
     schema,
     view: addFields(viewOf(main, table, isQualified), plan, table),
     arrays: Object.fromEntries(entries),
-    columns: plan.relations.flatMap(metadataOf),
+    columns: [...metadataOf(main), ...ofArrays],
   } as JsonViewHandle<TOptions>;
 }

@@ -6,6 +6,8 @@ import type { Builder } from '../columns/builders.js';
 import type { JsonViewOptions } from '../config.js';
 import type { CamelCase } from './key-types.js';
 import type {
+  AsTyped,
+  Branches,
   ChosenType,
   ColumnTypeOf,
   Composed,
@@ -50,9 +52,11 @@ interface Column<Path extends string, Key, Value, IsChosen = false, Property = u
   property: Property;
 }
 
-interface Rows<Path extends string, Entries> {
+interface Rows<Path extends string, Entries, Key = Path> {
   kind: 'array';
   path: Path;
+  /** In the handle's `arrays`. */
+  key: Key;
   entries: Entries;
 }
 
@@ -127,10 +131,28 @@ type ColumnsAt<
               ? never
               : PartColumns<DateParts<Name, Options>, Path, Key>);
 
+type RowsOfMember<Member, Tag, Path extends string, Options> = Member extends {
+  properties: infer Properties;
+}
+  ? Properties[Tag & keyof Properties] extends {
+      const: infer Text extends string | number | boolean;
+    }
+    ? Rows<Path, PropertyEntries<Properties, `${Path}.`, Options>, `${Path}_${Text}`>
+    : never
+  : never;
+
+/** The views that `split` adds. */
+type MemberRows<S, Path extends string, Options> = [S, OverridesAt<Options, Path>] extends [
+  { items: infer Item },
+  { split: infer Tag },
+]
+  ? RowsOfMember<Branches<Item>, Tag, Path, Options>
+  : never;
+
 type EntriesOf<S, Path extends string, Options> = S extends false
   ? never
   : S extends Composed | { items: Composed }
-    ? Open
+    ? Open | MemberRows<S, Path, Options>
     : [ChosenType<S, Path, Options>] extends [never]
       ? S extends { properties: infer Properties }
         ? Is<S, 'object'> extends true
@@ -145,7 +167,7 @@ type PropertyEntries<Properties, Prefix extends string, Options> = string extend
   ? Open
   : {
       [Key in keyof Properties]-?: EntriesOf<
-        Properties[Key],
+        AsTyped<Properties[Key], `${Prefix}${Key & (string | number)}`, Options>,
         `${Prefix}${Key & (string | number)}`,
         Options
       >;
@@ -243,9 +265,9 @@ export type MainProperties<Options extends JsonViewOptions> = [
 
 /** Each array with the keys of its position and of those around it. */
 type ArraysIn<Entries, Around extends string = never> =
-  Entries extends Rows<infer Path, infer Inner>
+  Entries extends Rows<infer Path, infer Inner, infer Key extends string>
     ?
-        | { path: Path; entries: Inner; positions: Around | CamelCase<`${Path}_index`> }
+        | { path: Key; entries: Inner; positions: Around | CamelCase<`${Path}_index`> }
         | ArraysIn<Inner, Around | CamelCase<`${Path}_index`>>
     : never;
 

@@ -79,13 +79,76 @@ type ElementSchema<S> =
       : unknown
     : S;
 
-/** The type that an option names for the path, or never. */
-export type ChosenType<S, Path, Options> = Or<
+type TypeAt<Options, Path> =
   OverridesAt<Options, Path> extends infer Own
     ? Own extends { type?: infer Type }
       ? Extract<Type, string>
       : never
-    : never,
+    : never;
+
+/** The members of a union that has nothing beside them. */
+export type Branches<S> = S extends { properties: unknown } | { items: unknown } | { $ref: unknown }
+  ? never
+  : S extends { anyOf: readonly (infer Branch)[] } | { oneOf: readonly (infer Branch)[] }
+    ? Branch
+    : never;
+
+type OfType<Branch, Name> = Branch extends Composed
+  ? Branch
+  : Is<Branch, Name> extends true
+    ? Branch
+    : never;
+
+/** What is alone adds its properties to the elements', which only the running code can merge. */
+type AsArray<Array, Lone> = Array extends { items: infer Item }
+  ? [Lone] extends [never]
+    ? Array
+    : [Item, Lone] extends [Lone, Item]
+      ? Array
+      : Unsure
+  : Unsure;
+
+type Unsure = { anyOf: unknown };
+
+type WithType<S, Name> = Omit<S, 'type' | (Name extends 'array' ? 'properties' : 'items')> & {
+  type: Name;
+};
+
+type AsMember<S, Name> = S extends Composed
+  ? OfType<Branches<S>, Name> extends infer Member
+    ? [Member] extends [never]
+      ? Unsure
+      : IsUnion<Member> extends true
+        ? Unsure
+        : Name extends 'array'
+          ? AsArray<Member, Exclude<Branches<S>, Member | { type: 'null' }>>
+          : Member
+    : never
+  : [Name, S] extends ['array', { properties: unknown }]
+    ? Unsure
+    : WithType<S, Name>;
+
+type WrapperKey = `$${string}` | '_seconds' | 'nanoseconds';
+
+/** The schema as `type: 'object'`, `type: 'array'` and `unwrap` have it read. */
+export type AsTyped<S, Path, Options> = [
+  Extract<TypeAt<Options, Path>, 'object' | 'array'>,
+] extends [never]
+  ? [Options, S] extends [
+      { unwrap: string },
+      { properties: infer Keys } | { items: { properties: infer Keys } },
+    ]
+    ? [Extract<keyof Keys, WrapperKey>] extends [never]
+      ? S
+      : Unsure
+    : S
+  : IsUnion<TypeAt<Options, Path>> extends true
+    ? Unsure
+    : AsMember<S, TypeAt<Options, Path>>;
+
+/** The type that an option names for the path, or never. */
+export type ChosenType<S, Path, Options> = Or<
+  Exclude<TypeAt<Options, Path>, 'object' | 'array'>,
   Options extends { formats?: infer Formats }
     ? Or<
         Entry<NonNullable<Formats>, FormatOf<ElementSchema<S>>>,

@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, type Stats, statSync } from 'node:fs';
+import { type Dirent, readdirSync, readFileSync, type Stats, statSync } from 'node:fs';
 import { dirname, join, relative, resolve, sep } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { JsonAlchemyError, messageOf } from '../errors.js';
@@ -6,6 +6,8 @@ import { limits } from '../limits.js';
 import { suggest } from '../text.js';
 import { decodeSchemaFile } from './decode.js';
 import type { SchemaDocument, SchemaFiles } from './references.js';
+
+const levelsToSearch = 2;
 
 function statIfPresent(path: string): Stats | undefined {
   try {
@@ -15,12 +17,30 @@ function statIfPresent(path: string): Stats | undefined {
   }
 }
 
+/** None for a folder that is missing, or that may not be read. */
+function entriesIn(folder: string): Dirent[] {
+  try {
+    return readdirSync(folder, { withFileTypes: true });
+  } catch {
+    return [];
+  }
+}
+
 function schemaFilesIn(folder: string): string[] {
-  if (!statIfPresent(folder)?.isDirectory()) return [];
-  return readdirSync(folder)
+  return entriesIn(folder)
+    .map(({ name }) => name)
     .filter((name) => /\.(jsonc?|ya?ml)$/i.test(name))
     .sort()
     .map((name) => join(folder, name));
+}
+
+/** The folder, and those up to `depth` levels below it. */
+function foldersFrom(folder: string, depth: number): string[] {
+  if (depth === 0) return [folder];
+  const inner = entriesIn(folder)
+    .filter((it) => it.isDirectory() && !/^(\.|node_modules$)/.test(it.name))
+    .map(({ name }) => join(folder, name));
+  return [folder, ...inner.sort().flatMap((it) => foldersFrom(it, depth - 1))];
 }
 
 /** Schema files on disk, each read once. Paths and labels are relative to `folder`. */
@@ -63,7 +83,24 @@ export class LocalSchemaFiles implements SchemaFiles {
   }
 
   beside(url: string): SchemaDocument[] {
-    return schemaFilesIn(dirname(fileURLToPath(url))).flatMap((path) => {
+    return this.#readFolder(dirname(fileURLToPath(url)));
+  }
+
+  *near(url: string): Iterable<SchemaDocument> {
+    let folder = dirname(fileURLToPath(url));
+    const seen = new Set<string>();
+    for (let level = 0; level <= levelsToSearch; level++, folder = dirname(folder)) {
+      for (const it of foldersFrom(folder, Math.max(level, 1))) {
+        if (!seen.has(it)) yield* this.#readFolder(it);
+        seen.add(it);
+      }
+      // What is above the project is not the project's.
+      if (folder === resolve(this.#folder)) return;
+    }
+  }
+
+  #readFolder(folder: string): SchemaDocument[] {
+    return schemaFilesIn(folder).flatMap((path) => {
       try {
         return this.#readPath(path) ?? [];
       } catch {

@@ -53,3 +53,12 @@ export function untieChildren(parent: SchemaNode): void {
   if (told.length === branches.length) parent.lists[keyword] = told;
   else parent.lists.anyOf = branches;
 }
+
+/** The union with each branch held to its values of OpenAPI's `discriminator`, where it does not say them itself. */
+export function withTags(node: SchemaNode): SchemaNode {
+  const parent = node.discriminator ? node : node.ref;
+  const branches = parent?.lists.oneOf ?? parent?.lists.anyOf;
+  if (!parent?.discriminator || !branches) return node;
+  const anyOf = branches.map((it) => tagBranch(it, parent, parent) ?? it);
+  return { ...copyOf(parent), lists: { allOf: parent.lists.allOf ?? [], anyOf } };
+}

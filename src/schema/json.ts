@@ -16,15 +16,6 @@ export function keysOfPointer(pointer: string): string[] {
     .map((key) => key.replaceAll('~1', '/').replaceAll('~0', '~'));
 }
 
-/** Compiles a schema's pattern. Many real ones are valid only without the `u` flag. */
-export function compilePattern(pattern: string): RegExp {
-  try {
-    return new RegExp(pattern, 'u');
-  } catch {
-    return new RegExp(pattern);
-  }
-}
-
 /** A JavaScript bigint, which apps store as digits in a string, since JSON.parse would round a number. */
 export const bigintSchema = {
   type: ['string', 'integer'],

@@ -1,8 +1,10 @@
-import { describeLocation, InvalidJsonSchemaError } from '../errors.js';
+import { InvalidJsonSchemaError } from '../errors.js';
 import { suggest } from '../text.js';
-import { compilePattern, isRecord, type Json } from './json.js';
+import { isRecord, type Json } from './json.js';
 import { type JsonType, jsonTypes, type SchemaNode } from './node.js';
+import { understandPattern } from './patterns.js';
 import { inside, locationOf, type Place } from './references.js';
+import { isLeftOutOfJson, withJsonType } from './typebox.js';
 
 const numericKeywords = [
   'minimum',
@@ -49,19 +51,16 @@ function isListOfText(value: unknown): value is string[] {
   return Array.isArray(value) && value.every((entry) => typeof entry === 'string');
 }
 
-/** Whether JavaScript can run the pattern. If not, says so, since validators then skip it. */
-export function isUsablePattern(pattern: string, place: Place, notices: string[]): boolean {
-  try {
-    compilePattern(pattern);
-    return true;
-  } catch {
-    const where = describeLocation(locationOf(place));
-    notices.push(`${where} is not a JavaScript regular expression, so the validator skips it.`);
-    return false;
-  }
+export function assertPattern(pattern: string, place: Place): void {
+  if (understandPattern(pattern)) return;
+  throw new InvalidJsonSchemaError(
+    locationOf(place),
+    `${JSON.stringify(pattern.slice(0, 200))} is not a JavaScript regular expression, and has no evident meaning ` +
+      'as one. Correct it so that new RegExp(pattern, "u") takes it, or `omit` the property.',
+  );
 }
 
-function readAssertions(node: SchemaNode, place: Place, notices: string[]): void {
+function readAssertions(node: SchemaNode, place: Place): void {
   const schema = place.value as Record<string, unknown>;
   for (const keyword of numericKeywords) {
     const value = schema[keyword];
@@ -85,7 +84,8 @@ function readAssertions(node: SchemaNode, place: Place, notices: string[]): void
     throw malformed(inside(place, 'required'), 'a list of property names');
   }
   const { pattern } = schema;
-  if (typeof pattern === 'string' && isUsablePattern(pattern, inside(place, 'pattern'), notices)) {
+  if (typeof pattern === 'string') {
+    assertPattern(pattern, inside(place, 'pattern'));
     node.assertions.pattern = pattern;
   }
   const dependentRequired = [schema.dependencies, schema.dependentRequired]
@@ -97,13 +97,16 @@ function readAssertions(node: SchemaNode, place: Place, notices: string[]): void
 }
 
 /** Copies into `node` the keywords of the schema at `place` that hold no subschema. */
-export function readPlainKeywords(node: SchemaNode, place: Place, notices: string[]): void {
-  const schema = place.value as Record<string, unknown>;
+export function readPlainKeywords(node: SchemaNode, given: Place): void {
+  const written = given.value as Record<string, unknown>;
+  const schema = withJsonType(written);
+  const place = { ...given, value: schema };
+  if (isLeftOutOfJson(written)) node.isAbsent = true;
   if (schema.type !== undefined) node.types = readTypes(inside(place, 'type'));
   if (schema['x-short'] === true) node.isShort = true;
   if (isRecord(schema.discriminator) && typeof schema.discriminator.propertyName === 'string')
     node.discriminator = schema.discriminator as SchemaNode['discriminator'];
-  if (schema.nullable === true) node.nullable = true;
+  if (schema.nullable === true || schema['x-nullable'] === true) node.nullable = true;
   if (schema.const !== undefined) node.values = [schema.const as Json];
   else if (Array.isArray(schema.enum)) node.values = schema.enum;
   else if (schema.enum !== undefined) throw malformed(inside(place, 'enum'), 'a list of values');
@@ -114,5 +117,5 @@ export function readPlainKeywords(node: SchemaNode, place: Place, notices: strin
   else if (schema.id_property !== undefined) {
     throw malformed(inside(place, 'id_property'), 'the name of a property');
   }
-  readAssertions(node, place, notices);
+  readAssertions(node, place);
 }

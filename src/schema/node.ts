@@ -34,6 +34,8 @@ export interface SchemaNode {
   never?: boolean;
   types?: readonly JsonType[];
   nullable?: boolean;
+  /** It stands for `undefined`. */
+  isAbsent?: boolean;
   /** From `enum` or `const`. */
   values?: readonly Json[];
   format?: string;

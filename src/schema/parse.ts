@@ -1,9 +1,10 @@
 import { describeLocation, InvalidJsonSchemaError, JsonAlchemyError } from '../errors.js';
 import { limits } from '../limits.js';
 import { countOf } from '../text.js';
+import { allowAbsent } from './absent.js';
 import { untieChildren } from './inheritance.js';
 import { isRecord } from './json.js';
-import { isUsablePattern, malformed, readPlainKeywords } from './keywords.js';
+import { assertPattern, malformed, readPlainKeywords } from './keywords.js';
 import { childKeywords, emptyNode, listKeywords, mapKeywords, type SchemaNode } from './node.js';
 import {
   entriesOf,
@@ -60,7 +61,9 @@ class Parser {
         }
       });
     }
-    for (const node of this.#nodes.values()) if (node.discriminator) untieChildren(node);
+    const nodes = [...this.#nodes.values()];
+    for (const node of nodes) if (node.discriminator) untieChildren(node);
+    if (nodes.some(({ isAbsent }) => isAbsent)) nodes.forEach(allowAbsent);
     return root;
   }
 
@@ -85,12 +88,12 @@ class Parser {
     const known = this.#nodes.get(schema);
     if (known) return known;
     const node = this.#register(place, depth);
-    this.#keepingFault(node, (notices) => {
-      readPlainKeywords(node, place, notices);
+    this.#keepingFault(node, () => {
+      readPlainKeywords(node, place);
       const reference = schema.$ref ?? schema.$dynamicRef ?? schema.$recursiveRef;
       if (typeof reference === 'string') this.#pendingRefs.push([node, reference, place]);
       else if (reference !== undefined) throw malformed(inside(place, '$ref'), 'a URL or "#/…"');
-      this.#parseSubschemas(node, place, depth + 1, notices);
+      this.#parseSubschemas(node, place, depth + 1);
     });
     return node;
   }
@@ -119,7 +122,7 @@ class Parser {
     return new Map(entries.map(([key, entry]) => [key, this.#parse(entry, depth)]));
   }
 
-  #parseSubschemas(node: SchemaNode, place: Place, depth: number, notices: string[]): void {
+  #parseSubschemas(node: SchemaNode, place: Place, depth: number): void {
     for (const [keyword, child] of entriesOf(place)) {
       if (child.value === undefined) continue;
       const single = childKeywords.find((known) => known === keyword);
@@ -132,10 +135,10 @@ class Parser {
       else if (list) node.lists[list] = this.#parseList(child, depth);
       else if (map) {
         if (!isRecord(child.value)) throw malformed(child, 'an object of schemas');
-        const entries = entriesOf(child).filter(([key, entry]) => {
-          if (map === 'patternProperties') return isUsablePattern(key, entry, notices);
-          return !(keyword === 'dependencies' && Array.isArray(entry.value));
-        });
+        const entries = entriesOf(child).filter(
+          ([, entry]) => !(keyword === 'dependencies' && Array.isArray(entry.value)),
+        );
+        if (map === 'patternProperties') for (const [key, it] of entries) assertPattern(key, it);
         node.maps[map] = this.#parseMap(entries, depth);
       }
     }

@@ -16,6 +16,8 @@ export interface SchemaFiles {
   read(url: string): SchemaDocument | undefined;
   /** The readable schema files in the same folder. */
   beside(url: string): SchemaDocument[];
+  /** Those in the folders around and below that one, the nearest first. */
+  near(url: string): Iterable<SchemaDocument>;
   /** The `file:` URL that the config maps a remote URL to. */
   mapped(url: string): string | undefined;
 }
@@ -101,6 +103,28 @@ function decodeFragment(hash: string): string {
   }
 }
 
+/**
+ * A set of schemas may give each file a relative `$id`, such as `common/user.json`, that starts at the set's
+ * root and not at the file. A reference then starts there too, or at its own file's `$id`.
+ */
+function findByRelativeId(
+  address: string,
+  from: SchemaDocument,
+  files: SchemaFiles,
+): SchemaDocument | undefined {
+  const root = 'file:///root/';
+  const idIn = (document: SchemaDocument): string | undefined => {
+    const id = idOf(rootOf(document));
+    const url = id === undefined ? undefined : absolute(id, root);
+    return url && withoutFragment(url);
+  };
+  const meanings = [idIn(from) ?? root, root].flatMap((it) => absolute(address, it)?.href ?? []);
+  for (const meaning of new Set(meanings)) {
+    for (const document of files.near(from.url)) if (idIn(document) === meaning) return document;
+  }
+  return undefined;
+}
+
 /** Finds what a `$ref` points to, among the documents seen so far and local files. */
 export class References {
   readonly #byUrl = new Map<string, Place>();
@@ -175,7 +199,8 @@ export class References {
     };
     const document =
       firstOf([target && files.mapped(target), target, absolute(address, from.url)?.href]) ??
-      (target ? this.#localCopy(target, from, files) : undefined);
+      (target ? this.#localCopy(target, from, files) : undefined) ??
+      (target?.startsWith('file:') ? findByRelativeId(address, from, files) : undefined);
     return document && (this.#byUrl.get(document.url) ?? this.#index(document));
   }
 

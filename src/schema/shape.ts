@@ -1,27 +1,21 @@
 import { describeLocation, JsonSchemaConflictError, type SchemaLocation } from '../errors.js';
-import type { Json } from './json.js';
+import {
+  type Content,
+  contentOf,
+  formatsOf,
+  type Scalar,
+  scalarOf,
+  valueKinds,
+  whyUntyped,
+} from './content.js';
 import type { SchemaNode } from './node.js';
+import { splitUnion } from './split.js';
 import { locationOfTerm, Summarizer } from './summarize.js';
-import { anything, type Kind, kindsOf, type Summary, type Term } from './summary.js';
+import { anything, type Summary, type Term } from './summary.js';
+import { elementOrLone, likelyMemberOf, partOf, withoutWrappers } from './unions.js';
+import type { ExportFormat } from './wrappers.js';
 
-export interface Scalar {
-  readonly type: 'string' | 'integer' | 'number' | 'boolean';
-  readonly format?: string;
-  readonly values?: readonly Json[];
-  readonly maxLength?: number;
-}
-
-/** What options and notices go by, where a shape alone would say too little. */
-export interface Content {
-  /** Whether it can be read as a scalar, as an array of scalars, or only as it is. */
-  readonly form: 'scalar' | 'list' | 'whole';
-  /** But null. */
-  readonly kinds: readonly Kind[];
-  /** Those of the value, and then those of the array around it. */
-  readonly formats: readonly string[];
-  readonly pattern?: string;
-  readonly hasChoices: boolean;
-}
+export type ContainerType = 'object' | 'array';
 
 interface Described {
   readonly term: Term;
@@ -30,6 +24,10 @@ interface Described {
   readonly description?: string;
   /** What the schema says of the value, or of the elements of an array. */
   readonly content: Content;
+  /** The member that a union seems to mean, where the other is only a second way to store that. */
+  readonly likelyMember?: ContainerType;
+  /** The value as that member of its union. Undefined if it has no such member. */
+  as(member: ContainerType): Shape | undefined;
 }
 
 /** Properties are expanded on demand, since a few references can stand for millions of paths. */
@@ -38,6 +36,8 @@ export interface Members {
   readonly idProperty?: string;
   /** Undefined for a property that the schema forbids. */
   shapeOf(key: string): Shape | undefined;
+  /** Those of each member of a union, by the text of its discriminator. Empty if `key` is none. */
+  splitBy(key: string): Map<string, Members>;
 }
 
 /** What a value is, with references and combinators resolved. */
@@ -48,73 +48,56 @@ export type Shape = Described &
     | { readonly kind: 'json'; readonly reason: string }
   );
 
-export const temporalFormats = new Set(['date-time', 'date-time-no-tz', 'date']);
-
-function valueKinds(summary: Summary): Kind[] {
-  return [...kindsOf(summary)].filter((kind) => kind !== 'null').sort();
-}
-
-function scalarOf(summary: Summary): Scalar | undefined {
-  const kinds = valueKinds(summary);
-  const numeric = kinds.filter((kind) => kind === 'integer' || kind === 'fraction');
-  const others = kinds.filter((kind) => !(numeric as Kind[]).includes(kind)).join();
-  if (others === '' && numeric.length > 0) {
-    const type = numeric.includes('fraction') ? 'number' : 'integer';
-    return { type, format: summary.numberFormat, values: summary.numbers };
-  }
-  const format = summary.stringFormat;
-  if (others === 'string' && (numeric.length === 0 || temporalFormats.has(format ?? ''))) {
-    return { type: 'string', format, values: summary.strings, maxLength: summary.length[1] };
-  }
-  return others === 'boolean' && numeric.length === 0 ? { type: 'boolean' } : undefined;
-}
-
-function whyUntyped(summary: Summary): string {
-  const kinds = new Set(valueKinds(summary).map((it) => (it === 'fraction' ? 'number' : it)));
-  if (kinds.has('number')) kinds.delete('integer');
-  const names = [...kinds].join(' or ');
-  if (summary.unresolvedRef !== undefined && kinds.size < 2) {
-    return `refers to ${summary.unresolvedRef}, which is never fetched`;
-  }
-  if (kinds.size > 1) return `can be ${names}`;
-  if (names === 'object') return 'is an object with no fixed properties';
-  if (names === 'array') return summary.isTuple ? 'is a tuple' : 'is an array of anything';
-  return summary.kinds?.has('null') ? 'is always null' : 'has no type';
-}
-
-function formatsOf(summary: Summary): string[] {
-  const formats = valueKinds(summary).map((kind) => {
-    if (kind === 'string') return summary.stringFormat;
-    return kind === 'integer' || kind === 'fraction' ? summary.numberFormat : summary.otherFormat;
-  });
-  return [...new Set(formats.filter((it) => it !== undefined))];
-}
-
-function contentOf(summary: Summary): Content {
-  const kinds = valueKinds(summary);
-  const isWhole = kinds.length > 0 && kinds.every((it) => it === 'object' || it === 'array');
-  const { pattern, strings } = summary;
-  const form = isWhole ? 'whole' : 'scalar';
-  return { form, kinds, formats: formatsOf(summary), pattern, hasChoices: strings !== undefined };
-}
-
 function isSameSet<T>(left: ReadonlySet<T>, right: ReadonlySet<T>): boolean {
   return left.size === right.size && [...left].every((value) => right.has(value));
 }
 
+function contentOfArray(array: Summary, items = anything): Content {
+  const element = contentOf(items);
+  const form = element.form === 'scalar' ? 'list' : 'whole';
+  return { ...element, form, formats: [...element.formats, ...formatsOf(array)] };
+}
+
 class Shaper {
   readonly #summarizer = new Summarizer();
+  readonly #unwrap: ExportFormat | undefined;
+
+  constructor(unwrap: ExportFormat | undefined) {
+    this.#unwrap = unwrap;
+  }
 
   shapeOf(term: Term, ancestors: readonly Summary[]): Shape | undefined {
     const summary = this.#summarize(term);
+    const isRoot = ancestors.length === 0;
+    return this.#shape(term, isRoot ? summary : this.#unwrapped(summary), ancestors);
+  }
+
+  #unwrapped(summary: Summary): Summary {
+    return this.#unwrap ? withoutWrappers(summary, this.#unwrap) : summary;
+  }
+
+  #itemsOf({ items, isTuple }: Summary): Summary | undefined {
+    return items && !isTuple ? this.#unwrapped(this.#summarizer.summarize(items)) : undefined;
+  }
+
+  /** `chosenItems` stands in for what the summary says of its elements. */
+  #shape(
+    term: Term,
+    summary: Summary,
+    ancestors: readonly Summary[],
+    chosenItems?: Summary,
+  ): Shape | undefined {
     if (summary.kinds?.size === 0) return undefined;
-    const { title, description } = summary;
-    const described = {
+    const kinds = valueKinds(summary);
+    const items = chosenItems ?? (kinds.includes('array') ? this.#itemsOf(summary) : undefined);
+    const described: Described = {
       term,
       location: locationOfTerm(term),
-      title,
-      description,
-      content: this.#contentOf(summary),
+      title: summary.title,
+      description: summary.description,
+      content: kinds.join() === 'array' ? contentOfArray(summary, items) : contentOf(summary),
+      likelyMember: likelyMemberOf(summary, items),
+      as: (member) => this.#member(term, summary, ancestors, member),
     };
     const json = (reason: string): Shape => ({ ...described, kind: 'json', reason });
     const scalar = scalarOf(summary);
@@ -125,42 +108,57 @@ class Shaper {
     ) {
       return json('is recursive');
     }
-    const kinds = valueKinds(summary);
-    const lineage = [...ancestors, summary];
     // Documents that are only sometimes objects still get their columns.
     const isObject = ancestors.length === 0 ? kinds.includes('object') : kinds.join() === 'object';
     if (isObject && summary.properties.size > 0) {
-      return { ...described, kind: 'object', members: this.#membersOf(summary, lineage) };
+      return { ...described, kind: 'object', members: this.#membersOf(term, summary, ancestors) };
     }
-    if (kinds.join() !== 'array' || summary.isTuple || !summary.items) {
-      return json(whyUntyped(summary));
-    }
-    if (valueKinds(this.#summarize(summary.items)).join() === 'array') {
-      return json('is an array of arrays');
-    }
-    const element = this.shapeOf(summary.items, lineage);
+    if (kinds.join() !== 'array' || !items) return json(whyUntyped(summary));
+    if (valueKinds(items).join() === 'array') return json('is an array of arrays');
+    const [itemsTerm, lineage] = [summary.items ?? term, [...ancestors, summary]];
+    const element = chosenItems
+      ? this.#shape(itemsTerm, chosenItems, lineage)
+      : this.shapeOf(itemsTerm, lineage);
     if (element?.kind === 'scalar') return { ...described, kind: 'list', scalar: element.scalar };
     if (element?.kind === 'object') return { ...described, kind: 'rows', members: element.members };
     return json(element?.kind === 'json' ? `has an element that ${element.reason}` : 'is empty');
   }
 
-  #contentOf(summary: Summary): Content {
-    if (valueKinds(summary).join() !== 'array') return contentOf(summary);
-    const items =
-      summary.items && !summary.isTuple ? this.#summarizer.summarize(summary.items) : anything;
-    const element = contentOf(items);
-    const form = element.form === 'scalar' ? 'list' : 'whole';
-    return { ...element, form, formats: [...element.formats, ...formatsOf(summary)] };
+  #member(
+    term: Term,
+    union: Summary,
+    ancestors: readonly Summary[],
+    member: ContainerType,
+  ): Shape | undefined {
+    const kinds = valueKinds(union);
+    if (kinds.length > 0 && !kinds.includes(member)) return undefined;
+    // An option names one path, so reading on from here cannot recur without end.
+    const part: Summary = {
+      ...partOf(union, (kind) => kind === member),
+      kinds: new Set([member]),
+      containers: anything.containers,
+    };
+    if (member === 'object') return this.#shape(term, part, ancestors);
+    const element = elementOrLone(union, this.#itemsOf(union));
+    return this.#shape(term, part, ancestors, { ...element, containers: anything.containers });
   }
 
-  #membersOf({ properties, idProperty }: Summary, lineage: readonly Summary[]): Members {
+  #membersOf(term: Term, summary: Summary, ancestors: readonly Summary[]): Members {
+    const { properties, idProperty } = summary;
     return {
       keys: [...properties.keys()],
       idProperty,
       shapeOf: (key) => {
-        const term = properties.get(key);
-        return term && this.shapeOf(term, lineage);
+        const property = properties.get(key);
+        return property && this.shapeOf(property, [...ancestors, summary]);
       },
+      splitBy: (key) =>
+        new Map(
+          [...splitUnion(term, key)].map(([text, node]) => [
+            text,
+            this.#membersOf(node, this.#summarize(node), [...ancestors, summary]),
+          ]),
+        ),
     };
   }
 
@@ -180,8 +178,8 @@ class Shaper {
 }
 
 /** The shape of a whole document. */
-export function shapeOfDocument(root: SchemaNode): Shape {
-  const shape = new Shaper().shapeOf(root, []);
+export function shapeOfDocument(root: SchemaNode, unwrap?: ExportFormat): Shape {
+  const shape = new Shaper(unwrap).shapeOf(root, []);
   if (shape) return shape;
   throw new JsonSchemaConflictError(
     root.location,

@@ -67,13 +67,33 @@ interface ZodPart {
       format?: string;
       pattern?: RegExp;
       checks?: readonly ZodPart[];
+      element?: ZodPart;
+      items?: readonly ZodPart[];
+      rest?: ZodPart | null;
     };
+    optout?: 'optional';
   };
 }
 
 /** A `pattern` has no flags, and without these it would refuse what the app accepts. */
 const hasFlags = (pattern: unknown): boolean =>
   pattern instanceof RegExp && /[imsv]/.test(pattern.flags);
+
+/** JSON has null for an element that is undefined. `elements` are the library's, for `items` and `prefixItems`. */
+function withNullElements<T>(
+  { items, prefixItems }: Part,
+  elements: { readonly rest?: T | null; readonly first?: readonly T[] },
+  isOptional: (element: T) => boolean,
+): Part {
+  const orNull = (part: unknown, element?: T | null): unknown =>
+    element && isOptional(element) ? { anyOf: [part, { type: 'null' }] } : part;
+  return {
+    ...(isRecord(items) && { items: orNull(items, elements.rest) }),
+    ...(Array.isArray(prefixItems) && {
+      prefixItems: prefixItems.map((it, at) => orNull(it, elements.first?.[at])),
+    }),
+  };
+}
 
 function fromZod(schema: StandardSchema, side: Side, load?: LoadPackage): Part {
   if (!('_zod' in schema)) {
@@ -88,6 +108,9 @@ function fromZod(schema: StandardSchema, side: Side, load?: LoadPackage): Part {
       Object.assign(jsonSchema, spellings.get(_zod.def.type));
       if (_zod.def.format === 'uint64') jsonSchema.format = 'uint64';
       if (_zod.def.type === 'undefined') Object.assign(jsonSchema, absent);
+      const elements = { rest: _zod.def.element ?? _zod.def.rest, first: _zod.def.items };
+      const isOptional = (it: ZodPart): boolean => it._zod.optout === 'optional';
+      Object.assign(jsonSchema, withNullElements(jsonSchema, elements, isOptional));
       const checks = [{ _zod }, ...(_zod.def.checks ?? [])];
       const kinds = checks.flatMap((it) => it._zod?.def.check ?? []);
       const isRewritten = kinds.some(
@@ -113,27 +136,48 @@ const valibotOutputs = new Map<string, Part | undefined>([
   ...[...spellings].map(([name, part]): [string, Part] => [`to_${name}`, part]),
 ]);
 
+/** A schema or an action of Valibot's. */
+interface Step {
+  readonly type: string;
+  readonly requirement?: unknown;
+  readonly default?: unknown;
+  readonly item?: Step;
+  readonly items?: readonly Step[];
+  readonly rest?: Step;
+  readonly options?: readonly Step[];
+}
+
+function isOptionalInValibot({ type, default: otherwise, options = [] }: Step): boolean {
+  if (type === 'union') return options.some(isOptionalInValibot);
+  return /optional$/.test(type) && otherwise === undefined;
+}
+
 function fromValibot(schema: StandardSchema, side: Side, load?: LoadPackage): Part {
   type Converter = { toJsonSchema(schema: unknown, options: object): Part };
-  type Step = { type: string; requirement?: unknown };
   const name = '@valibot/to-json-schema';
   return converterIn<Converter>(load, name, `Run \`npm install ${name}\`.`).toJsonSchema(schema, {
     target,
     errorMode: 'ignore',
     typeMode: side,
     overrideSchema: ({
-      valibotSchema: { type },
+      valibotSchema: { type, item, items, rest },
       jsonSchema,
     }: {
       valibotSchema: Step;
       jsonSchema: Part;
     }) => {
+      const elements = { rest: item ?? rest, first: items };
+      if (item || items)
+        return { ...jsonSchema, ...withNullElements(jsonSchema, elements, isOptionalInValibot) };
       if (type === 'undefined') return { ...absent };
       if (type === 'undefinedable') return { anyOf: [{ ...jsonSchema }, absent] };
       return spellings.has(type) ? { ...jsonSchema, ...spellings.get(type) } : undefined;
     },
     overrideAction: ({ valibotAction, jsonSchema }: { valibotAction: Step; jsonSchema: Part }) => {
       if (hasFlags(valibotAction.requirement)) return { ...jsonSchema, pattern: undefined };
+      // These are stricter than the format, and `patch` must know that.
+      if (valibotAction.type.startsWith('iso_date_time'))
+        return { ...jsonSchema, pattern: (valibotAction.requirement as RegExp).source };
       if (/^(to_(upper|lower)_case|trim|normalize)/.test(valibotAction.type))
         return { ...jsonSchema, ...unchecked, type: 'string' };
       const output = valibotOutputs.get(valibotAction.type);
@@ -173,6 +217,10 @@ const saysNothing = (part: unknown): boolean =>
 
 const isAbsent = (part: unknown): boolean => isRecord(part) && part['x-absent'] === true;
 
+function hasAbsent(part: unknown): boolean {
+  return isAbsent(part) || (isRecord(part) && [part.anyOf].flat().some(hasAbsent));
+}
+
 function mayBeAbsent(part: unknown): boolean {
   const members = isRecord(part) && Array.isArray(part.anyOf) ? part.anyOf : [];
   // A transform may give undefined too, which JSON leaves out.
@@ -198,6 +246,10 @@ function loosen(part: unknown, isIntersected: boolean): unknown {
     return { ...part, format: undefined };
   if (Array.isArray(anyOf) && !anyOf.every(isAbsent))
     return { ...part, anyOf: anyOf.filter((it) => !isAbsent(it)) };
+  if (type === 'array') {
+    const elements = { rest: part.items, first: part.prefixItems as unknown[] | undefined };
+    return { ...part, ...withNullElements(part, elements, hasAbsent) };
+  }
   if (type !== 'object' || !isRecord(properties)) return part;
   return {
     ...part,

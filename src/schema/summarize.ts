@@ -64,11 +64,19 @@ function acceptsEverything(node: SchemaNode): boolean {
   );
 }
 
+function allowsNoElement({ assertions, children: { items }, lists, values }: SchemaNode): boolean {
+  if (values) return values.every((it) => !Array.isArray(it) || it.length === 0);
+  const { not } = items?.children ?? {};
+  const isForbidden = items?.never || (not !== undefined && acceptsEverything(not));
+  return assertions.maxItems === 0 || (isForbidden && !lists.prefixItems?.length);
+}
+
 /** What a node says by its own keywords, leaving out its references and combinators. */
 function ownSummary(node: SchemaNode): Summary {
   const { not, items } = node.children;
   if (node.never || (not && acceptsEverything(not))) return nothing;
   const kinds = allowedKinds(node);
+  const pattern = node.assertions.pattern as string | undefined;
   const [shortest, longest] = rangeOf(node, 'minLength', 'maxLength');
   const valuesOf = (type: string): Json[] | undefined => {
     const values = node.values?.filter((value) => typeof value === type);
@@ -84,7 +92,8 @@ function ownSummary(node: SchemaNode): Summary {
     stringFormat: node.format,
     numberFormat: node.format,
     otherFormat: node.format,
-    pattern: node.assertions.pattern as string | undefined,
+    pattern,
+    acceptedPatterns: pattern === undefined ? [] : [pattern],
     length: node.isShort
       ? [shortest, Math.min(longest, Math.max(shortest, 500))]
       : [shortest, longest],
@@ -92,6 +101,7 @@ function ownSummary(node: SchemaNode): Summary {
     properties: node.maps.properties ?? anything.properties,
     items,
     isTuple: node.lists.prefixItems !== undefined,
+    isEmptyList: allowsNoElement(node),
     containers: new Set(node.maps.properties?.size || items ? [node] : []),
     idProperty: node.idProperty,
     title: node.title,

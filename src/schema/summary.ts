@@ -33,11 +33,17 @@ export interface Summary {
   readonly otherFormat?: string;
   /** One that every string matches. */
   readonly pattern?: string;
+  /** A string that matches all of these is valid, as far as patterns go. */
+  readonly acceptedPatterns: readonly string[];
+  /** The format of those strings that are times, where others are not. */
+  readonly timeFormat?: string;
   readonly length: Range;
   readonly magnitude: Range;
   readonly properties: ReadonlyMap<string, Term>;
   readonly items?: Term;
   readonly isTuple?: boolean;
+  /** An array can only be `[]`. */
+  readonly isEmptyList?: boolean;
   /** The nodes that gave `properties` or `items`. Meeting the same ones again is recursion. */
   readonly containers: ReadonlySet<SchemaNode>;
   readonly idProperty?: string;
@@ -48,10 +54,13 @@ export interface Summary {
   readonly conflict?: readonly SchemaLocation[];
 }
 
+export const temporalFormats = new Set(['date-time', 'date-time-no-tz', 'date']);
+
 const unbounded: Range = [-Infinity, Infinity];
 
 export const anything: Summary = {
   implied: new Set(),
+  acceptedPatterns: [],
   length: unbounded,
   magnitude: unbounded,
   properties: new Map(),
@@ -120,6 +129,16 @@ function sharedFormat(formats: readonly (string | undefined)[]): string | undefi
   return distinct.has('int64') ? 'int64' : undefined;
 }
 
+/** The branch that is likeliest to take a time. */
+function loosestOf(strings: readonly Summary[]): Summary | undefined {
+  const open = strings.filter((branch) => !branch.strings);
+  return (
+    open.find(({ stringFormat }) => stringFormat === 'date-time') ??
+    open.find(({ acceptedPatterns }) => acceptedPatterns.length === 0) ??
+    open[0]
+  );
+}
+
 /** A value that meets at least one of `branches`. */
 export function either(branches: readonly Summary[]): Summary {
   const possible = branches.filter((branch) => branch.kinds?.size !== 0);
@@ -160,11 +179,16 @@ export function either(branches: readonly Summary[]): Summary {
     numberFormat: sharedFormat(numbers.map((branch) => branch.numberFormat)),
     otherFormat: sharedFormat(admitting('boolean', 'object', 'array').map((it) => it.otherFormat)),
     pattern: strings.length === 1 ? strings[0]?.pattern : undefined,
+    acceptedPatterns: loosestOf(strings)?.acceptedPatterns ?? [],
+    timeFormat: strings
+      .map((branch) => branch.timeFormat ?? branch.stringFormat)
+      .find((format) => temporalFormats.has(format ?? '')),
     length: widest(strings.map((branch) => branch.length)),
     magnitude: widest(numbers.map((branch) => branch.magnitude)),
     properties: mapTerms(termsByKey(objects), (terms) => inSomeOf(terms, objects)),
     items: items.length > 0 ? inSomeOf(items, arrays) : undefined,
     isTuple: arrays.some((branch) => branch.isTuple),
+    isEmptyList: arrays.length > 0 && arrays.every((branch) => branch.isEmptyList),
     containers: unionOf(possible.map((branch) => branch.containers)),
     idProperty: first(objects, 'idProperty'),
     title: agreed('title'),
@@ -213,9 +237,12 @@ function narrow(parts: readonly Summary[]): Summary {
     numberFormat: first(parts, 'numberFormat'),
     otherFormat: first(parts, 'otherFormat'),
     pattern: first(parts, 'pattern'),
+    acceptedPatterns: [...unionOf(parts.map((part) => part.acceptedPatterns))],
+    timeFormat: first(parts, 'timeFormat'),
     length,
     magnitude,
     isTuple: parts.some((part) => part.isTuple),
+    isEmptyList: parts.some((part) => part.isEmptyList),
   };
 }
 

@@ -8,11 +8,13 @@
 
 import { hashOf } from '../hash.js';
 import { isFormat1Statistics } from '../legacy/statistics.js';
+import { placesOf } from '../plan/locations.js';
 import type { ColumnPlan, ValueSource, ViewPlan } from '../plan/model.js';
 import {
   doBlock,
   identifier,
   literal,
+  ownSchema,
   type QualifiedName,
   qualified,
   regclassLiteral,
@@ -20,6 +22,7 @@ import {
 import { nameOf, type Routine, routine } from '../postgres/routine.js';
 import { jsonToJsonb } from './document-readers.js';
 import { markOf, markPrefix } from './marks.js';
+import { pathSql } from './moves.js';
 import { asJsonb, readFrom } from './select.js';
 
 // Autovacuum has no query, and our own ANALYZE may come late in a migration that is sent as one.
@@ -54,6 +57,42 @@ END`,
   [keepOnly, jsonToJsonb],
 );
 
+/** For a value with several places. `keys` is a tree of them, and one that is missing becomes null. */
+const keepPlaces = routine(
+  'FUNCTION keep_places_v1(document jsonb, keys jsonb) RETURNS jsonb LANGUAGE plpgsql IMMUTABLE STRICT',
+  `
+BEGIN
+  IF keys = '{}' OR jsonb_typeof(document) <> 'object' THEN
+    RETURN CASE WHEN pg_column_size(document) < 2000 THEN document END;
+  END IF;
+  RETURN coalesce((SELECT jsonb_object_agg(key, ${ownSchema}.keep_places_v1(document -> key, value)) FROM jsonb_each(keys)), '{}');
+END`,
+);
+
+const keepPlacesOfJson = routine(
+  'FUNCTION keep_places_of_json_v1(document json, keys jsonb) RETURNS json LANGUAGE plpgsql IMMUTABLE STRICT',
+  `
+BEGIN
+  RETURN ${nameOf(keepPlaces)}(${nameOf(jsonToJsonb)}(document), keys);
+END`,
+  [keepPlaces, jsonToJsonb],
+);
+
+function treeOf(paths: readonly (readonly string[])[]): object {
+  if (paths.some((it) => it.length === 0)) return {};
+  const keys = new Set(paths.map(([key]) => key));
+  const below = (key?: string): string[][] =>
+    paths.flatMap(([first, ...rest]) => (first === key ? [rest] : []));
+  return Object.fromEntries([...keys].map((key) => [key, treeOf(below(key))]));
+}
+
+/** The function that leaves only what the column reads of a document, and its second argument. */
+function keeperOf(source: ValueSource, isJson: boolean): [Routine, string] {
+  if (!source.fallbacks) return [isJson ? keepOnlyOfJson : keepOnly, pathSql(source.steps)];
+  const tree = JSON.stringify(treeOf(placesOf(source)));
+  return [isJson ? keepPlacesOfJson : keepPlaces, `${literal(tree)}::jsonb`];
+}
+
 export interface Statistics {
   readonly name: string;
   readonly create: string;
@@ -62,10 +101,9 @@ export interface Statistics {
 
 export function statisticsOf(plan: ViewPlan, column: ColumnPlan): Statistics {
   const { table, document } = plan;
-  const keep = document.sqlType === 'json' ? keepOnlyOfJson : keepOnly;
+  const [keep, path] = keeperOf(column.source as ValueSource, document.sqlType === 'json');
   const stored = identifier(document.name);
   const whole = document.sqlType.endsWith(']') ? asJsonb(stored, document.sqlType) : stored;
-  const path = `ARRAY[${(column.source as ValueSource).steps.map(literal).join(', ')}]::text[]`;
   const sampled = `CASE WHEN ${nameOf(isAnalyzing)}() THEN ${nameOf(keep)}(${whole}, ${path}) ELSE ${whole} END`;
   const root = whole === stored ? asJsonb(sampled, document.sqlType) : sampled;
   const expression = `(${readFrom(column.source as ValueSource, root, column.sqlType)})`;

@@ -2,7 +2,7 @@ import { _, Ajv2020, type AnySchema, type ValidateFunction } from 'ajv/dist/2020
 import formats from 'ajv-formats';
 import { stringFormats } from '../column-types/index.js';
 import { JsonAlchemyError } from '../errors.js';
-import { compilePattern } from '../schema/json.js';
+import { compilePattern } from '../schema/patterns.js';
 import { countingVisits, mendKeywords } from './keywords.js';
 
 /** With `keepsSource`, the code calls our functions by the names that src/standalone.ts gives them. */

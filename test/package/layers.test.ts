@@ -26,6 +26,7 @@ const layers = [
     'columns',
     '(validation|validator)',
     'check',
+    'backfill',
     'infer',
     'status',
     'query',

@@ -12,9 +12,10 @@ interface Starter {
   readonly schemaPath?: string;
   /** Where codegen would not find it in a drizzle config. */
   readonly casing?: string;
+  readonly unwrap?: string;
 }
 
-export function configText({ folder, out, chosen, schemaPath, casing }: Starter): string {
+export function configText({ folder, out, chosen, schemaPath, casing, unwrap }: Starter): string {
   const { exportName, key, module, table } = chosen;
   const formats = Object.entries(advisedFormats).map(
     ([format, type]) => `      ${isBindingName(format) ? format : quoted(format)}: '${type}',`,
@@ -36,7 +37,7 @@ ${formats.join('\n')}
   views: [
     jsonView(${quoted(`${table.name}_view`)}, {
       column: ${exportName}${isBindingName(key) ? `.${key}` : `[${quoted(key)}]`},
-      ${schemaPath ? `schema: ${quoted(schemaPath)},` : "// With no `schema`, the column's $type says what the documents hold."}
+      ${schemaPath ? `schema: ${quoted(schemaPath)},` : "// With no `schema`, the column's $type says what the documents hold."}${unwrap ? `\n      unwrap: '${unwrap}',` : ''}
       // If the table holds several kinds of document, add \`where: eq(…)\` and a view for each.
     }),
   ],

@@ -67,9 +67,13 @@ export async function init(options: InitOptions): Promise<number> {
   const isElsewhere = packageSpecifier || packageOf(dirname(path)) !== packageOf(folder);
   const out = join(isElsewhere ? folder : dirname(path), 'generated');
   const casing = findConfig(folder, 'drizzle') === kitPath ? undefined : kit.casing;
-  writeFileSync(configPath, configText({ folder, out, chosen, schemaPath, casing }), {
-    flag: 'wx',
-  });
+  writeFileSync(
+    configPath,
+    configText({ folder, out, chosen, schemaPath, casing, unwrap: source.unwrap }),
+    {
+      flag: 'wx',
+    },
+  );
 
   const flag = (file: string, tool: 'drizzle' | 'jsonalchemy'): string =>
     findConfig('.', tool) === file ? '' : ` --config ${shellWord(shown(file))}`;

@@ -6,6 +6,7 @@ import { decodeTwice } from '../../../src/check/scan.js';
 import { JsonAlchemyError } from '../../../src/errors.js';
 import { schemaOf } from '../../../src/infer/infer.js';
 import { Observation } from '../../../src/infer/observation.js';
+import type { ExportFormat } from '../../../src/schema/wrappers.js';
 import { countOf } from '../../../src/text.js';
 import type { KitConfig } from '../../load/configs.js';
 import { withConnection } from '../../load/connect.js';
@@ -15,11 +16,15 @@ import { defaultTableSample, sampleTable } from '../samples/table.js';
 import { inferredStarter, starterSchema } from '../starter.js';
 import type { JsonColumn } from './columns.js';
 
-async function observe({ table, name }: JsonColumn, kit: KitConfig): Promise<Observation> {
+async function observe(
+  { table, name }: JsonColumn,
+  kit: KitConfig,
+  exports: Set<ExportFormat>,
+): Promise<Observation> {
   const seen = new Observation();
   const sample = { table: `${table.schema}.${table.name}`, column: name, size: defaultTableSample };
   await withConnection(credentialsIn(kit), (db) =>
-    sampleTable(db, sample, ({ typed }) => seen.add(decodeTwice(typed) ?? typed)),
+    sampleTable(db, sample, ({ typed }) => seen.add(decodeTwice(typed) ?? typed, exports)),
   );
   if (seen.count === 0) throw new JsonAlchemyError('The column has no documents yet.');
   return seen;
@@ -30,9 +35,10 @@ export async function writeSchemaFile(
   path: string,
   chosen: JsonColumn,
   kit: KitConfig,
-): Promise<{ report: string; isPlaceholder?: boolean }> {
+): Promise<{ report: string; isPlaceholder?: boolean; unwrap?: ExportFormat }> {
   if (existsSync(path)) return { report: `Its schema is ${shown(path)}.` };
-  const seen = await observe(chosen, kit).catch((error: unknown) => {
+  const exports = new Set<ExportFormat>();
+  const seen = await observe(chosen, kit, exports).catch((error: unknown) => {
     if (error instanceof JsonAlchemyError) return error;
     throw error;
   });
@@ -44,5 +50,5 @@ export async function writeSchemaFile(
   const report = isPlaceholder
     ? `${shown(path)} is a placeholder, since no $type with properties was found for the column, and nothing could be inferred:\n  ${seen.message}`
     : `Its schema, ${shown(path)}, is inferred from ${countOf(seen.count, 'document')}.`;
-  return { report, isPlaceholder };
+  return { report, isPlaceholder, unwrap: [...exports][0] };
 }

@@ -47,7 +47,10 @@ export class Soundness {
   }
 
   noteIfNotFound(type: Type, { name, declarations: [node] = [] }: TsSymbol): void {
-    if (!isNotFound(type)) return;
+    const checker = this.#program.getTypeChecker();
+    const inner = checker.getIndexInfosOfType(type.getNonNullableType()).map((it) => it.type);
+    const held = [type, ...inner];
+    if (!held.some(isNotFound)) return;
     this.notices.add(
       `${node ? `${placeOf(node)}: ` : ''}the type of ${JSON.stringify(name)} cannot be found. Mend its import, or give it a type in \`columns\`.`,
     );

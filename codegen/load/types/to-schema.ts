@@ -14,6 +14,7 @@ import { compareText } from '../../../src/text.js';
 import { byPlace, literalsBehind } from './order.js';
 import type { Compiler } from './program.js';
 import { Soundness } from './soundness.js';
+import { patternOf } from './template-literals.js';
 
 /** A generic type can expand without end. Beyond these, a part is taken to be anything. */
 function isTooFar(depth: number, types: number): boolean {
@@ -113,6 +114,8 @@ export class TypeReader {
       return { type: 'boolean', enum: [this.#checker.typeToString(type) === 'true'] };
     if (type.flags & flags.Boolean) return { type: 'boolean' };
     if (type.isUnion()) return undefined;
+    if (type.flags & flags.TemplateLiteral)
+      return { type: 'string', pattern: patternOf(this.#ts, type) };
     if (type.flags & flags.StringLike) return { type: 'string' };
     if (type.flags & flags.NumberLike) return { type: 'number' };
     if (type.flags & flags.BigIntLike) return bigintSchema;
@@ -190,7 +193,8 @@ export class TypeReader {
     const open = scalars.filter((it) => !it.enum);
     const choices = ['string', 'integer', 'number', 'boolean'].flatMap((kind): JsonObject[] => {
       const values = scalars.flatMap((it) => (it.type === kind ? ((it.enum ?? []) as Json[]) : []));
-      if (values.length === 0 || open.some((it) => it.type === kind && !it.format)) return [];
+      if (values.length === 0 || open.some((it) => it.type === kind && !it.format && !it.pattern))
+        return [];
       if (kind === 'boolean' && values.length === 2) return [{ type: kind }];
       return [{ type: kind, enum: this.#asWritten(values, holder ?? type.aliasSymbol) }];
     });
@@ -210,6 +214,22 @@ export class TypeReader {
     );
   }
 
+  /** JSON has null for an element that is undefined. */
+  #element(type: Type, holder?: TsSymbol): JsonObject {
+    const schema = this.#use(type, holder);
+    const parts = type.isUnion() ? type.types : [type];
+    const mayBeUndefined = parts.some(({ flags }) => flags & this.#ts.TypeFlags.VoidLike);
+    return mayBeUndefined ? { anyOf: [schema, { type: 'null' }] } : schema;
+  }
+
+  /** The index signatures whose keys are template literals. */
+  #patternProperties(type: Type): [string, JsonObject][] {
+    return this.#checker
+      .getIndexInfosOfType(type)
+      .filter(({ keyType }) => keyType.flags & this.#ts.TypeFlags.TemplateLiteral)
+      .map(({ keyType, type: values }) => [patternOf(this.#ts, keyType), this.#use(values)]);
+  }
+
   #array(type: Type, holder?: TsSymbol): JsonObject | undefined {
     if (!this.#checker.isArrayLikeType(type)) return undefined;
     const tuple = this.#checker.isTupleType(type) ? (type as TupleTypeReference) : undefined;
@@ -217,10 +237,12 @@ export class TypeReader {
     const members = tuple ? this.#checker.getTypeArguments(tuple) : [];
     const isOpen = Boolean(tuple && tuple.target.combinedFlags & this.#ts.ElementFlags.Variable);
     if (!tuple || (isOpen && new Set(members).size === 1))
-      return { type: 'array', items: items ? this.#use(items, holder) : {} };
+      return { type: 'array', items: items ? this.#element(items, holder) : {} };
     const { fixedLength, minLength } = tuple.target;
     const prefixItems =
-      isOpen && fixedLength === 0 ? [{}] : members.slice(0, fixedLength).map((it) => this.#use(it));
+      isOpen && fixedLength === 0
+        ? [{}]
+        : members.slice(0, fixedLength).map((it) => this.#element(it));
     return { type: 'array', prefixItems, items: isOpen, minItems: minLength };
   }
 
@@ -238,7 +260,7 @@ export class TypeReader {
     const members = symbols.flatMap((symbol) => {
       const own = this.#checker.getTypeOfSymbol(symbol);
       const schema = this.#use(own, symbol);
-      if (!schema.type) this.soundness.noteIfNotFound(own, symbol);
+      this.soundness.noteIfNotFound(own, symbol);
       const parts = own.isUnion() ? own.types : [own];
       const mayBeMissing =
         symbol.flags & SymbolFlags.Optional ||
@@ -252,7 +274,8 @@ export class TypeReader {
         : { name: symbol.name, schema: { ...schema, ...this.#describe(symbol) }, mayBeMissing };
     });
     const values = type.getStringIndexType() ?? type.getNumberIndexType();
-    if (members.length === 0 && !values) return {};
+    const patterns = this.#patternProperties(type);
+    if (members.length === 0 && this.#checker.getIndexInfosOfType(type).length === 0) return {};
     const required = members.flatMap(({ name, mayBeMissing }) => (mayBeMissing ? [] : name));
     return {
       type: 'object',
@@ -260,6 +283,7 @@ export class TypeReader {
         properties: Object.fromEntries(members.map((it) => [it.name, it.schema])),
       }),
       ...(required.length > 0 && { required }),
+      ...(patterns.length > 0 && { patternProperties: Object.fromEntries(patterns) }),
       ...(values && { additionalProperties: this.#use(values) }),
     };
   }

@@ -1,6 +1,6 @@
 import type { pgView } from 'drizzle-orm/pg-core';
 import type { Routine } from '../../postgres/routine.js';
-import type { Scalar } from '../../schema/shape.js';
+import type { Scalar } from '../../schema/content.js';
 import type { Writer } from './writer.js';
 
 export type IndexMethod = 'btree' | 'hash' | 'gist' | 'gin' | 'trigram';

@@ -7,7 +7,7 @@ import { asText, reader, returning, trimmed } from './reader.js';
 /** Which part of a stored time a type keeps. */
 export type Kept = 'date' | 'clock' | 'instant';
 
-const fromMicroseconds = reader(
+export const fromMicroseconds = reader(
   'from_microseconds_v1',
   'micros numeric',
   'timestamp',

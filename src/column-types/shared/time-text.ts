@@ -19,7 +19,7 @@ export function isTime(keep: Kept): (raw: string) => boolean {
     const at = (group: number): number => Number(parts[group] ?? 0);
     const day = new Date(0);
     day.setUTCFullYear(at(1), at(3) - 1, at(4));
-    const micros = Math.round(Number(`0.${parts[9] ?? 0}`) * 1e6);
+    const micros = Number((parts[9] ?? '').padEnd(6, '0').slice(0, 6));
     const seconds = at(5) * 3600 + at(7) * 60 + at(8);
     const isRealDay = at(1) > 0 && day.getUTCMonth() === at(3) - 1 && day.getUTCDate() === at(4);
     if (!isRealDay || (at(5) > 23 && (seconds !== 86400 || micros > 0))) return false;

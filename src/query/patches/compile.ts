@@ -3,6 +3,7 @@
 
 import { type SQL, type SQLWrapper, sql } from 'drizzle-orm';
 import { descend } from '../documents.js';
+import { preparedForEdits, type Touch } from '../fallbacks.js';
 import { asSql, concatenate, type Encoded, jsonText, objectOf } from '../json.js';
 import { operatorOf } from '../operators.js';
 import { constant, jsonParameter } from '../parameters.js';
@@ -11,7 +12,7 @@ import { isPlaceholder, isPlainObject, refusal } from '../values.js';
 import { compileElements, type NewElement } from './arrays.js';
 import { compileIncrement } from './numbers.js';
 import { given, withGiven } from './sql-values.js';
-import { cannotPatch, container, isMissing, nearest, within } from './stored.js';
+import { cannotPatch, container, isMissing, nearest, nearestName, within } from './stored.js';
 import { type Edit, type ElementsEdit, type MergeEdit, writes } from './tree.js';
 
 type Rewrite = Exclude<Edit, { kind: 'remove' }>;
@@ -25,10 +26,37 @@ function withinContainer(kind: 'object' | 'array', stored: SQL, place: Place, bo
   return within(sql`coalesce(jsonb_path_query_first(${stored}, ${ifRight}), ${checked})`, body);
 }
 
+function touchesOf(edit: Edit, steps: readonly string[]): Touch[] {
+  if (edit.kind === 'merge') {
+    const inner = [...edit.members].flatMap(([key, it]) => touchesOf(it, [...steps, key]));
+    return [{ steps, does: 'enter' }, ...inner];
+  }
+  const effects = {
+    set: 'replace',
+    remove: 'replace',
+    setIfMissing: 'fill',
+    mergeUnknown: 'open',
+  } as const;
+  return [{ steps, does: effects[edit.kind as keyof typeof effects] ?? 'use' }];
+}
+
+/** The document or element with the values that the edit needs at their own paths. Undefined if they always are. */
+export function prepared(holder: SQL, edit: Rewrite): SQL | undefined {
+  const fallbacks = edit.place.outline?.fallbacks ?? [];
+  if (fallbacks.length === 0 || edit.kind === 'set') return undefined;
+  const text = preparedForEdits(nearestName, fallbacks, touchesOf(edit, []));
+  return text === nearestName ? undefined : within(holder, sql.raw(text));
+}
+
+function compileInHolder(holder: SQL, edit: Rewrite): SQL {
+  const start = prepared(holder, edit);
+  return start ? within(start, compileEdit(nearest, edit)) : compileEdit(holder, edit);
+}
+
 function newElementOf({ edit }: ElementsEdit): NewElement {
   if (edit.kind === 'remove') return undefined;
   return (element) => {
-    const after = compileEdit(element, edit);
+    const after = compileInHolder(element, edit);
     // A null element stays null under an edit that makes nothing.
     return writes(edit)
       ? after

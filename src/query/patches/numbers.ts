@@ -8,7 +8,7 @@ import type { Place } from '../places.js';
 import { writingOf } from '../property-values.js';
 import { isBigintSql, isPlaceholder, isSql, refusal } from '../values.js';
 import { given, readAs, withGiven } from './sql-values.js';
-import { cannotPatch, isMissing, nearest, within, wrongKind } from './stored.js';
+import { cannotPatch, isMissing, nearest, nearestName, within, wrongKind } from './stored.js';
 
 function amountOf(amount: unknown, place: Place, isWhole: boolean): SQL {
   if (isSql(amount)) {
@@ -31,7 +31,7 @@ const storedText = sql`(${nearest} #>> '{}')`;
 function incrementProperty(stored: SQL, amount: unknown, place: Place, property: Property): SQL {
   const { type, form } = writingOf(property);
   const isWhole = type.writer.adds === 'integer' || form === 'integer';
-  const isReadable = sql.raw(`${readAs(property, 'ja_stored')} IS NOT NULL`);
+  const isReadable = sql.raw(`${readAs(property, nearestName)} IS NOT NULL`);
   const unread = (problem: string): SQL =>
     wrongKind(place, problem, nearest, ` that is not ${type.reads}`);
   const before = sql`CASE WHEN ${isMissing(nearest)} THEN 0 WHEN ${isReadable} THEN ${storedText}::numeric ELSE ${unread('it holds')} END`;

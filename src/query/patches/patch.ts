@@ -12,7 +12,7 @@ import { rootOf, subjectOf } from '../places.js';
 import type { JsonView } from '../types.js';
 import { isPlainObject, refusal } from '../values.js';
 import { merge } from './changes.js';
-import { compileEdit } from './compile.js';
+import { compileEdit, prepared } from './compile.js';
 import { nearest, within } from './stored.js';
 import { guardTarget } from './target.js';
 import { type Edit, parseChange } from './tree.js';
@@ -44,8 +44,9 @@ function compileRoot(stored: SQL, edit: Edit, isPlainColumn: boolean): SQL {
     );
   }
   if (edit.kind === 'merge' && edit.members.size === 0) return sql`coalesce(${stored}, '{}')`;
-  if (edit.kind === 'merge' && isPlainColumn) return compileEdit(stored, edit);
-  return within(stored, compileEdit(nearest, edit));
+  const start = prepared(stored, edit);
+  if (edit.kind === 'merge' && isPlainColumn && !start) return compileEdit(stored, edit);
+  return within(start ?? stored, compileEdit(nearest, edit));
 }
 
 function compilePatch({ value, type }: Document, edit: Edit, view?: object): PatchSql {

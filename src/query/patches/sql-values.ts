@@ -2,10 +2,12 @@
 
 import { type SQL, type SQLWrapper, sql } from 'drizzle-orm';
 import type { Property } from '../../columns/origin.js';
+import { JsonAlchemyError } from '../../errors.js';
+import { spellSql } from '../../sql/moves.js';
 import { readValue } from '../../sql/readers.js';
 import { named } from '../documents.js';
 import { sqlAsJson } from '../json.js';
-import { inside, type Place } from '../places.js';
+import { inside, type Place, subjectOf } from '../places.js';
 import { writingOf } from '../property-values.js';
 import { container, nearest, wrongKind } from './stored.js';
 
@@ -34,7 +36,11 @@ function respelled(property: Property, place: Place): SQL {
   const byForm = { string: text, boolean: `${text}::boolean`, number: `${text}::numeric` }[
     form as string
   ];
-  const spelled = type.writer.writeSql?.(read, form) ?? byForm ?? `trim_scale(${text}::numeric)`;
+  const spelled = spellSql(property, read) ?? byForm ?? `trim_scale(${text}::numeric)`;
+  if (property.spelling && !property.spelling.format)
+    throw new JsonAlchemyError(
+      `${subjectOf(place)} takes no SQL, since its schema accepts no usual spelling of a time. Give it a string.`,
+    );
   const unread = wrongKind(place, 'the new value is', given, ` that is not ${type.reads}`);
   return sql`CASE WHEN ${given} = 'null' THEN ${given} WHEN ${sql.raw(read)} IS NULL THEN to_jsonb(${unread})
     ELSE to_jsonb(${sql.raw(spelled)}) END`;

@@ -5,8 +5,10 @@ import { named } from '../documents.js';
 import { constant } from '../parameters.js';
 import { type Place, pathText } from '../places.js';
 
+export const nearestName = 'ja_stored';
+
 /** The nearest stored value that has a name: the document, or an object, array or element in it. */
-export const nearest = sql.raw('ja_stored');
+export const nearest = sql.raw(nearestName);
 
 /** `body` sees `value` as `nearest`. */
 export function within(value: SQL, body: SQL): SQL {

@@ -3,33 +3,11 @@
 import type { Origin } from '../../columns/origin.js';
 import { JsonAlchemyError } from '../../errors.js';
 import { originOf } from '../origins.js';
-import { inside, type Outline, type Place, pathText, rootOf, subjectOf } from '../places.js';
+import { outlineOf } from '../outlines.js';
+import { inside, type Place, pathText, rootOf, subjectOf } from '../places.js';
 import { unknownKey } from '../unknown-key.js';
 import { isPlainObject, refusal } from '../values.js';
 import { type Edit, type MergeEdit, parseChange } from './tree.js';
-
-const outlines = new WeakMap<Origin, Outline>();
-
-function outlineOf(origin: Origin): Outline {
-  const known = outlines.get(origin);
-  if (known) return known;
-  const root: Outline = { members: new Map() };
-  const nodeAt = (path: readonly string[]): Outline =>
-    path.reduce((parent, key) => {
-      parent.holds ??= 'object';
-      const node = parent.members.get(key) ?? { members: new Map() };
-      parent.members.set(key, node);
-      return node;
-    }, root);
-  const { properties, containers = {}, nested = [] } = origin;
-  for (const it of [...Object.values(properties), ...nested]) {
-    if ('holds' in it) nodeAt(it.path).holds = it.holds;
-    else if (!it.part) nodeAt(it.path).property = it;
-  }
-  for (const { path, holds } of Object.values(containers)) nodeAt(path).holds = holds;
-  outlines.set(origin, root);
-  return root;
-}
 
 function pathOfKey(
   view: object,

@@ -1,12 +1,12 @@
 // The SQL for whether one stored value passes a test.
 
 import { type SQL, type SQLWrapper, sql } from 'drizzle-orm';
-import { descend } from '../documents.js';
+import { descend, named } from '../documents.js';
 import { listParameter } from '../parameters.js';
 import { isPlaceholder } from '../values.js';
 import { compileDeferred, compileEqual, compileLike, compileOrder } from './comparisons.js';
 import { elementsStep, jsonpathOf, type Predicate, predicateOf } from './jsonpath.js';
-import { needsValue, type Test } from './tree.js';
+import { asReadName, needsValue, type Test } from './tree.js';
 
 const element = sql.raw('ja_element');
 
@@ -57,6 +57,10 @@ export function compileTest(test: Test, stored: SQL): SQL {
       return sql`${stored} = nullif(${test.json}, 'null')`;
     case 'not':
       return sql`(${compileTest(test.test, stored)}) IS NOT TRUE`;
+    case 'asRead': {
+      const name = sql.raw(asReadName);
+      return named(name, named(name, stored, test.value), compileTest(test.test, name));
+    }
     case 'any': {
       const conditions = test.tests.map((it) => compileTest(it, stored));
       return sql`(${sql.join(conditions, sql` OR `)})`;

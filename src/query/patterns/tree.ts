@@ -2,6 +2,7 @@
 
 import { isSQLWrapper, type Placeholder, type SQL, sql } from 'drizzle-orm';
 import { JsonAlchemyError } from '../../errors.js';
+import { preparedForTest } from '../fallbacks.js';
 import { encode, sqlAsJson } from '../json.js';
 import { operatorOf } from '../operators.js';
 import { assertDepth, inside, type Place, subjectOf } from '../places.js';
@@ -16,6 +17,8 @@ import {
 } from '../values.js';
 import type { Comparison, Quantifier } from './types.js';
 import { digitsAt, spellingAt } from './view-operands.js';
+
+export const asReadName = 'ja_read';
 
 export const orderOperators = ['<', '<=', '>', '>='] as const;
 export const likeOperators = ['like', 'ilike'] as const;
@@ -54,6 +57,8 @@ export type Test =
   | { readonly kind: 'sql'; readonly json: SQL }
   | { readonly kind: 'object'; readonly members: readonly (readonly [string, Test])[] }
   | { readonly kind: 'not'; readonly test: Test }
+  /** `value` is SQL for the element as its view reads it, from `asReadName`. */
+  | { readonly kind: 'asRead'; readonly value: SQL; readonly test: Test }
   | { readonly kind: 'any'; readonly tests: readonly Test[] }
   | { readonly kind: 'some' | 'every'; readonly test: Test; readonly isArrayOnly: boolean };
 
@@ -167,7 +172,9 @@ export function parsePattern(given: unknown, place: Place, depth = place.path.le
     ([key, it]) =>
       [storableText(key, place), parsePattern(it, inside(place, key), depth + 1)] as const,
   );
-  return { kind: 'object', members };
+  const test: Test = { kind: 'object', members };
+  const value = preparedForTest(asReadName, place.outline?.fallbacks ?? [], Object.keys(pattern));
+  return value === asReadName ? test : { kind: 'asRead', value: sql.raw(value), test };
 }
 
 /** A string, number or boolean: what containment and jsonpath compare exactly, and what GIN holds. */

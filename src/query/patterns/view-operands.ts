@@ -1,6 +1,7 @@
 // In a view's patch, a pattern takes a value as the column reads it, and compares it with what is stored.
 
 import { matchNumber } from '../../column-types/shared/numbers.js';
+import { respellTime } from '../../column-types/shared/time-spellings.js';
 import type { Place } from '../places.js';
 import { writingOf } from '../property-values.js';
 
@@ -16,7 +17,9 @@ export function spellingAt({ outline }: Place, value: unknown): string | undefin
     return undefined;
   const { type, form } = writingOf(property);
   const isIso = type.name === 'date-time' ? form === 'string' : form === 'time';
-  return isIso ? undefined : type.writer.write(value, form);
+  const text = isIso ? undefined : type.writer.write(value, form);
+  const respelled = text && property.spelling && respellTime(JSON.parse(text), property.spelling);
+  return respelled ? JSON.stringify(respelled) : text;
 }
 
 export function digitsAt(place: Place, value: unknown): Digits | undefined {
