@@ -29,8 +29,8 @@ const everywhere: Settings = {
 /** With sorts off, only the primary key gives the order. By any other index each batch would read the whole view. */
 const forReading: Settings = { ...everywhere, enable_sort: 'off' };
 
-/** Well below `deadlock_timeout`, so that the app's transaction is never the one to fail. */
-const forWriting: Settings = { ...everywhere, lock_timeout: '200' };
+/** The wait is well below `deadlock_timeout`, so that the app's transaction is never the one to fail. */
+const forWriting: Settings = { ...everywhere, enable_seqscan: 'off', lock_timeout: '200' };
 
 /** Rows stay locked while they are rewritten, so large documents go a few at a time. */
 const mostBytesAtOnce = 2_000_000;

@@ -99,6 +99,13 @@ function isSpare(holder: string, { property, older, isRead }: Move): string {
   return `(${isNull} OR ${isSame(property, candidate, ownValue(holder, property))})`;
 }
 
+/** It, and the moves of other properties from the same older path. */
+function sharingPath({ property, older }: Move, all: readonly Move[]): Move[] {
+  return all.filter(
+    (it) => isSameArrays(it.property.arrays, property.arrays) && isSamePath(it.older.steps, older.steps),
+  );
+}
+
 /** Values that are each computed once, in order, and may use the earlier ones. */
 class Steps {
   readonly #prefix: string;
@@ -138,13 +145,11 @@ export function withValuesMoved(
     for (const move of own) spare.set(move, isSpare(holder, move));
   }
   // Last, since several properties may read one older path.
-  for (const { older } of moves) {
-    const conditions = moves.flatMap((it) =>
-      isSamePath(it.older.steps, older.steps) ? spare.get(it) : [],
-    );
+  for (const move of moves) {
+    const conditions = sharingPath(move, moves).map((it) => spare.get(it));
     holder = without(
       holder,
-      `CASE WHEN ${conditions.join(' AND ')} THEN ${pathSql(older.steps)} END`,
+      `CASE WHEN ${conditions.join(' AND ')} THEN ${pathSql(move.older.steps)} END`,
     );
   }
   for (const relation of plan.relations) {
@@ -174,7 +179,7 @@ function withElementsMoved(
   const stored = atPath(holder, { steps }).jsonb;
   const element = `ja_element${array.arrays.length}`;
   const takesLone = ownFallback({ steps, fallbacks: array.arrayFallbacks?.at(-1) })?.as === 'array';
-  const elements = `to_jsonb(ARRAY(SELECT ${move(element)} FROM jsonb_array_elements('[]' || ${stored}) ${element}))`;
+  const elements = `to_jsonb(ARRAY(SELECT ${move(element)} FROM jsonb_array_elements('[]' || (${stored})) ${element}))`;
   const isArray = `jsonb_typeof(${stored}) = 'array'`;
   const value = takesLone
     ? `CASE WHEN ${isPresent(stored)} THEN ${elements} #> CASE WHEN ${isArray} THEN '{}' ELSE '{0}' END::text[] END`
@@ -189,14 +194,20 @@ export function olderValue(holder: string, { property, older }: Move): string {
 
 export type Obstacle = 'conflict' | 'parent' | 'unreadable' | 'changes-view';
 
-/** Why the value is still at its older path. NULL where there is none, or it only has a column of its own. */
-export function obstacleTo(holder: string, move: Move): string {
+/** Why the value is still at its older path. NULL where there is none, or it stays for another column's sake. */
+export function obstacleTo(holder: string, move: Move, all: readonly Move[]): string {
   const { property, older, isRead } = move;
   const candidate = atOlderPath(holder, property, older);
-  const as = (obstacle: Obstacle): string => `'${obstacle}'`;
   const isShadowed = isPresent(ownValue(holder, property));
-  return `CASE WHEN (${isPresent(candidate.jsonb)}) IS NOT TRUE THEN NULL
-    WHEN ${isShadowed} THEN ${isRead ? 'NULL' : `CASE WHEN ${isSpare(holder, move)} THEN ${as('changes-view')} ELSE ${as('conflict')} END`}
-    WHEN NOT ${isReadable(property, candidate)} THEN ${as('unreadable')}
-    WHEN NOT ${hasRoomFor(holder, property)} THEN ${as('parent')} ELSE ${as('changes-view')} END`;
+  const couldGo = sharingPath(move, all).map((it) => isSpare(holder, it));
+  const cases: [condition: string, Obstacle | undefined][] = [
+    [`(${isPresent(candidate.jsonb)}) IS NOT TRUE`, undefined],
+    [`${isShadowed} AND ${couldGo.join(' AND ')}`, 'changes-view'],
+    [`${isShadowed} AND (${isRead} OR ${isSpare(holder, move)})`, undefined],
+    [isShadowed, 'conflict'],
+    [`NOT ${isReadable(property, candidate)}`, 'unreadable'],
+    [`NOT ${hasRoomFor(holder, property)}`, 'parent'],
+  ];
+  const branches = cases.map(([condition, it]) => `WHEN ${condition} THEN ${it ? `'${it}'` : 'NULL'}`);
+  return `CASE ${branches.join(' ')} ELSE 'changes-view' END`;
 }

@@ -115,7 +115,7 @@ function leftoversIn(plan: ViewPlan, moves: readonly Move[], document: string): 
     [
       moves.indexOf(move),
       positions,
-      obstacleTo(holder, move),
+      obstacleTo(holder, move, moves),
       `(${olderValue(holder, move)})::text`,
     ].join(', '),
   );

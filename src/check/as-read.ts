@@ -1,6 +1,7 @@
 // A schema describes today's documents. So one with an older shape is validated as the view reads it:
 // with its values at their own paths, its defaults, and no wrappers.
 
+import { type ColumnTypeName, columnTypes } from '../column-types/index.js';
 import { limits } from '../limits.js';
 import {
   arraysOf,
@@ -61,8 +62,25 @@ function remove(
     remove(holder, steps.slice(0, -1), read);
 }
 
+/** Near enough for a validator, which would else refuse the whole union that the time is in. */
+function inOwnUnit(value: unknown, older: ColumnTypeName, property: FallbackProperty): unknown {
+  if (Array.isArray(value))
+    return value.map((it) => (Array.isArray(it) ? it : inOwnUnit(it, older, property)));
+  const count =
+    (typeof value === 'object' ? Number.NaN : Number(value)) *
+    (older === 'epoch-seconds' ? 1000 : 1);
+  const { writer } = columnTypes[property.type as ColumnTypeName];
+  const text = writer.write(
+    new Date(Number.isNaN(count) && typeof value === 'string' ? value : count),
+    property.writes ?? writer.kinds[0],
+  );
+  return text === undefined ? value : JSON.parse(text);
+}
+
 function typed(found: Found, property: FallbackProperty): unknown {
-  const { value } = found;
+  const value = found.older?.type
+    ? inOwnUnit(found.value, found.older.type, property)
+    : found.value;
   const type = containerTypeOf(found, property);
   if (type === 'array') return Array.isArray(value) ? value : [value];
   return type === 'object' && Array.isArray(value) && value.length === 0 ? {} : value;
@@ -110,7 +128,7 @@ export class DocumentAsRead {
     const depth =
       fault.steps.findLastIndex((_, at) => this.#changeAt(fault.steps.slice(0, at + 1))) + 1;
     const change = this.#changeAt(fault.steps.slice(0, depth));
-    if (!change) return [{ ...fault, isMoved: false }];
+    if (!change) return [{ ...fault, value: valueAt(this.#stored, fault.steps), isMoved: false }];
     if (change.how === 'converted' || (change.how === 'unwrapped' && fault.keyword === 'type'))
       return [];
     const steps = [...change.stored, ...fault.steps.slice(depth)];
@@ -150,7 +168,7 @@ export class DocumentAsRead {
       } as const;
       const steps = [...place, ...property.steps];
       this.#changes.set(JSON.stringify(steps), change);
-      if (Array.isArray(value) && value !== it.value)
+      if (Array.isArray(value) && !Array.isArray(it.value))
         this.#changes.set(JSON.stringify([...steps, 0]), change);
     }
     for (const { steps } of properties.flatMap((it) => ownFallback(it)?.from ?? []))

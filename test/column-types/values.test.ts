@@ -267,13 +267,18 @@ describe.each([
     expect(results).toEqual(valueCases);
   });
 
-  test.each(readCases('schemas'))('$name', async ({ schema, docs, checks }) => {
-    const database = await formsDatabase(type, oddSession);
-    await database.create('v', schema, { storage });
-    for (const document of docs) await database.insert(JSON.stringify(document));
-    await refreshJsonView(database.db, 'v');
-    for (const check of checks) expect(await asText(database, check.sql)).toEqual(check.rows);
-  });
+  test.each([...readCases('schemas'), ...readCases('shapes')])(
+    '$name',
+    async ({ schema, options, docs, checks }) => {
+      const database = await formsDatabase(type, oddSession);
+      await database.create('v', schema, { ...options, storage });
+      for (const document of docs) await database.insert(JSON.stringify(document));
+      await refreshJsonView(database.db, 'v');
+      // A cast in the query would print a time by the odd settings.
+      for (const { sql, rows } of checks)
+        expect(await asText(database, sql.replaceAll('"::text', '"'))).toEqual(rows);
+    },
+  );
 });
 
 describe.each(['jsonb', 'json'])('a %s column', (type) => {
