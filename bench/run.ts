@@ -16,6 +16,7 @@ import { runLockWaits } from './suites/lock-waits.js';
 import { runMatches } from './suites/matches.js';
 import { runPatches } from './suites/patches.js';
 import { runScans, runTimes } from './suites/readers.js';
+import { runShapes } from './suites/shapes.js';
 import { runStrings } from './suites/strings.js';
 import { runTenants } from './suites/tenants.js';
 import { runWideViews } from './suites/wide-views.js';
@@ -43,6 +44,7 @@ const suites: Record<string, Suite> = {
   'index-costs': runIndexCosts,
   matches: runMatches,
   patches: runPatches,
+  shapes: runShapes,
   'lock-waits': runLockWaits,
   '1m-clean': contestOn(1_000_000, '300 B', false),
   '1m-dirty': contestOn(1_000_000, '300 B', true),

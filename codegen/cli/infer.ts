@@ -143,7 +143,8 @@ function writeSchemas(
 
 /** The options that read what the schema alone does not say. */
 function noticesOf({ seen, exports }: Group, view: string): string[] {
-  const [shapes, [format, other]] = [findSecondShapes(seen), exports];
+  const [format, other] = exports;
+  const shapes = findSecondShapes(seen, format);
   const epochs = findEpochs(seen).filter(([path]) => !shapes.some(([it]) => it === path));
   const notices = [
     format && [

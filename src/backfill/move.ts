@@ -102,7 +102,8 @@ function isSpare(holder: string, { property, older, isRead }: Move): string {
 /** It, and the moves of other properties from the same older path. */
 function sharingPath({ property, older }: Move, all: readonly Move[]): Move[] {
   return all.filter(
-    (it) => isSameArrays(it.property.arrays, property.arrays) && isSamePath(it.older.steps, older.steps),
+    (it) =>
+      isSameArrays(it.property.arrays, property.arrays) && isSamePath(it.older.steps, older.steps),
   );
 }
 
@@ -208,6 +209,8 @@ export function obstacleTo(holder: string, move: Move, all: readonly Move[]): st
     [`NOT ${isReadable(property, candidate)}`, 'unreadable'],
     [`NOT ${hasRoomFor(holder, property)}`, 'parent'],
   ];
-  const branches = cases.map(([condition, it]) => `WHEN ${condition} THEN ${it ? `'${it}'` : 'NULL'}`);
+  const branches = cases.map(
+    ([condition, it]) => `WHEN ${condition} THEN ${it ? `'${it}'` : 'NULL'}`,
+  );
   return `CASE ${branches.join(' ')} ELSE 'changes-view' END`;
 }

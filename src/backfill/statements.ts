@@ -1,8 +1,8 @@
 // The statements of a backfill: one that reads a batch, and two that lock and change its rows.
 
 import { queryParts } from '../filter/print.js';
-import { isSameArrays } from '../plan/locations.js';
-import type { ColumnPlan, RelationPlan, TableColumn, ViewPlan } from '../plan/model.js';
+import { arraysOf, isSameArrays, overlaps, placesOf } from '../plan/locations.js';
+import type { ColumnPlan, Location, RelationPlan, TableColumn, ViewPlan } from '../plan/model.js';
 import { identifier, literal, qualified } from '../postgres/quote.js';
 import { keyAsJson } from '../sql/row-keys.js';
 import {
@@ -49,18 +49,33 @@ function onDocument({ table }: ViewPlan, document: string, body: string): string
   return `(SELECT ${body} FROM (SELECT ${document}) ${identifier(table.name)}(parsed))`;
 }
 
-/** All that the view reads of a document. It has no shortcuts, whose CASE Citus garbles in an UPDATE. */
-function readingOf(plan: ViewPlan, document: string): string {
+/** Whether a move changes any key of the document under which the value may be found. */
+function isInReach(location: Location, moves: readonly Move[]): boolean {
+  const changed = moves.flatMap(({ property: { arrays, steps }, older }) =>
+    arrays.length > 0 ? arrays.slice(0, 1) : [steps, older.steps],
+  );
+  return placesOf(location).some((place) => changed.some((it) => overlaps(it.slice(0, 1), place)));
+}
+
+/** What the view reads of a document, as far as the moves reach. It has no shortcuts, whose CASE Citus garbles in an UPDATE. */
+function readingOf(plan: ViewPlan, moves: readonly Move[], document: string): string {
   const scope = onParsed(plan);
   const cellOf = ({ source, ...column }: ColumnPlan): string[] =>
-    source.kind === 'value' && !source.part
+    source.kind === 'value' && !source.part && (source.level > 0 || isInReach(source, moves))
       ? [columnExpression(scope, { ...column, source: { ...source, shortcut: undefined } })]
       : [];
-  const rows = plan.relations.map(
-    (it) =>
-      `ARRAY(SELECT ROW(${it.columns.flatMap(cellOf).join(', ')})::text ${fromOneDocument(scope, it)})::text`,
-  );
+  const rows = plan.relations.flatMap((it) => {
+    const [outermost] = arraysOf(it);
+    const row = `ROW(${it.columns.flatMap(cellOf).join(', ')})::text`;
+    if (!outermost) return row;
+    const elements = `ARRAY(SELECT ${row} ${fromOneDocument(scope, it)})::text`;
+    return isInReach(outermost, moves) || it.columns.some(isParentId) ? elements : [];
+  });
   return onDocument(plan, document, `ARRAY[${rows.join(', ')}]`);
+}
+
+function isParentId({ source }: ColumnPlan): boolean {
+  return source.kind === 'value' && source.level === 0;
 }
 
 function staysInView(plan: ViewPlan, document: string): string {
@@ -88,7 +103,7 @@ function fitsJsonb(plan: ViewPlan): string {
 
 /** The new document, as jsonb. NULL where nothing moves, or where the view would read anything else. */
 function newDocument(plan: ViewPlan, moves: readonly Move[], before: string): string {
-  const isSafe = `${readingOf(plan, 'ja_after')} = ${readingOf(plan, before)} AND ${staysInView(plan, 'ja_after')} AND ${fitsJsonb(plan)}`;
+  const isSafe = `${readingOf(plan, moves, 'ja_after')} = ${readingOf(plan, moves, before)} AND ${staysInView(plan, 'ja_after')} AND ${fitsJsonb(plan)}`;
   return `(SELECT CASE WHEN ja_after = ${before} THEN NULL WHEN ${isSafe} THEN ja_after END
     FROM (SELECT ${withValuesMoved(before, plan, moves)} OFFSET 0) ja_after(ja_after))`;
 }

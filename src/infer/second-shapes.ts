@@ -2,6 +2,7 @@
 
 import type { TypeOption } from '../column-types/index.js';
 import type { ContainerType } from '../schema/shape.js';
+import { type ExportFormat, wrappedUnder } from '../schema/wrappers.js';
 import { timeFormatOf } from './infer.js';
 import type { Observation } from './observation.js';
 
@@ -15,9 +16,12 @@ function familiesOf({ types }: Observation): string {
   return [...new Set(families)].sort().join();
 }
 
-function typeOf(seen: Observation): Type | undefined {
+function typeOf(seen: Observation, format: ExportFormat | undefined): Type | undefined {
   const { items, formats, types } = seen;
   const families = familiesOf(seen);
+  // It was no wrapper in any document, but the view would take it for one by its keys.
+  if (format && families === 'object' && wrappedUnder([...seen.properties.keys()], format))
+    return 'object';
   if (families === 'array,object' && !items) return 'object';
   if (items && families === `array,${familiesOf(items)}` && !/,|array/.test(familiesOf(items)))
     return 'array';
@@ -32,17 +36,24 @@ function typeOf(seen: Observation): Type | undefined {
 /** Call it after `schemaOf`, which finds the maps. */
 export function findSecondShapes(
   seen: Observation,
+  format: ExportFormat | undefined,
   path: readonly string[] = [],
 ): [string, Type][] {
   const inside = (holder: Observation): [string, Type][] =>
-    [...holder.properties].flatMap(([key, member]) => findSecondShapes(member, [...path, key]));
+    [...holder.properties].flatMap(([key, member]) =>
+      findSecondShapes(member, format, [...path, key]),
+    );
   if (path.length === 0) return inside(seen);
-  const type = typeOf(seen);
+  const type = typeOf(seen, format);
   const families = familiesOf(seen);
   if (type === 'array') return [[path.join('.'), type], ...inside(seen.withLoneElements())];
   if (type) return [[path.join('.'), type], ...inside(seen)];
   if (families === 'object') return inside(seen);
   // Any other union, and an array of arrays, is one jsonb column.
   const items = families === 'array' && !seen.items?.types.has('array') ? seen.items : undefined;
-  return items ? findSecondShapes(items, path) : [];
+  return items
+    ? findSecondShapes(items, format, path).filter(
+        ([at, it]) => at !== path.join('.') || it !== 'object',
+      )
+    : [];
 }

@@ -68,8 +68,13 @@ class Shaper {
 
   shapeOf(term: Term, ancestors: readonly Summary[]): Shape | undefined {
     const summary = this.#summarize(term);
-    const isRoot = ancestors.length === 0;
-    return this.#shape(term, isRoot ? summary : this.#unwrapped(summary), ancestors);
+    const plain = ancestors.length === 0 ? summary : this.#unwrapped(summary);
+    const shape = this.#shape(term, plain, ancestors);
+    if (!shape || plain === summary) return shape;
+    // `type: 'object'` says that it only looks like a wrapper.
+    const as: Shape['as'] = (member) =>
+      member === 'object' ? this.#member(term, summary, ancestors, member) : shape.as(member);
+    return { ...shape, as };
   }
 
   #unwrapped(summary: Summary): Summary {

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { inferSchema } from '../../src/index.js';
 import { succeed } from '../support/app.js';
-import { formatted, int, offlineApp, str } from '../support/fixtures.js';
+import { formatted, int, offlineApp, planOf, str, typesOf } from '../support/fixtures.js';
 
 const uuid = '2eb8aa08-aa98-11ea-b4aa-73b441d16380';
 
@@ -95,4 +95,59 @@ test('--by writes a file for each value, even where names would clash', async ()
   expect(files[0]).toEqual({ path: 'schemas/_up.schema.json', documents: 1, value: '../up' });
   expect(JSON.parse(app.read(files[1].path))).toEqual(inferSchema([documents[1]]));
   expect(output).toContain('left out for lack of "kind": 1 document');
+});
+
+test('the options that it prints for exports and second shapes read them', async () => {
+  const at = '2024-05-01T10:00:00Z';
+  const documents = [
+    {
+      from: 'a',
+      _id: { $oid: '65a1b2c3d4e5f60718293a4b' },
+      at: { $date: at },
+      n: { $numberInt: '1' },
+      cost: { $numberDecimal: '1.10' },
+      x: { $numberDouble: '1.0' },
+    },
+    {
+      from: 'a',
+      at: { $date: { $numberLong: '-1' } },
+      n: 2,
+      cost: 2.5,
+      x: { $numberDouble: 'NaN' },
+    },
+    {
+      from: 'b',
+      at: { _seconds: 1714557600, _nanoseconds: 0 },
+      took: { seconds: 3, nanoseconds: 0 },
+    },
+    { from: 'c', meta: { a: 1 }, item: { tag: 'x', due: at, score: 0.5 }, any: 1 },
+    { from: 'c', meta: [], item: [{ tag: ['y'], due: '', score: 'NaN' }], any: ['x'] },
+  ];
+  const app = offlineApp().write({ 'a.json': documents });
+  const { stdout, output } = await succeed(app.cli(['infer', 'a.json', '--by=from']));
+  const types = Object.entries(JSON.parse(stdout)).map(([from, schema]) => {
+    const lines = [...output.matchAll(new RegExp(`from is "${from}":\n(.*)`, 'g'))].map(
+      (it) => it[1],
+    );
+    return typesOf(planOf(schema, { ...new Function(`return { ${lines} }`)(), omit: ['from'] }));
+  });
+  const [time, double] = ['timestamp with time zone', 'double precision'];
+  expect(output.match(/unwrap: .*/g)).toEqual(["unwrap: 'mongodb'", "unwrap: 'firestore'"]);
+  expect(types).toEqual([
+    {
+      'data._id': 'text',
+      'data.at': time,
+      'data.n': 'bigint',
+      'data.cost': 'numeric',
+      'data.x': double,
+    },
+    { 'data.at': time, 'data.took.seconds': 'bigint', 'data.took.nanoseconds': 'bigint' },
+    {
+      'data.meta.a': 'bigint',
+      'data.any': 'jsonb',
+      'item.tag': 'text[]',
+      'item.due': time,
+      'item.score': double,
+    },
+  ]);
 });

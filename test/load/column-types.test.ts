@@ -100,3 +100,25 @@ test('the compiler is not loaded for an app that gives its schemas', async () =>
   expect(output).toContain('tables.ts');
   expect(output).not.toContain('typescript');
 });
+
+test('global types that nothing imports, template literals, and elements that may be undefined', async () => {
+  const app = offlineApp().write({
+    'globals.ts': `export {};
+      declare global { namespace App { type Id = \`usr_\${string}\`; interface Meta { id: Id; lines: Line[] } } }`,
+    'line.ts': `interface Line { sizes: (\`\${number}px\` | 'auto' | undefined)[] }`,
+    'types.ts': `export type Doc = App.Meta | Record<\`x-\${string}\`, number>;`,
+  });
+  await app.setTables(typedForms('T.Doc')).setViews(untyped('v')).codegen();
+  const documents = [
+    { id: 'usr_1', lines: [{ sizes: ['1.5px', 'auto', null] }] },
+    { 'x-a': 1 },
+    { id: 'org_1', lines: [], 'x-a': 'one' },
+    { id: 'usr_1', lines: [{ sizes: ['wide'] }], 'x-a': 'one' },
+  ];
+  const results = await app.evaluate(
+    `const { validateV } = await import('./db/generated/documents.js');
+    return [v.vLinesColumns.map((it) => it.sqlType), ${JSON.stringify(documents)}.map(validateV)]`,
+    { url: 'postgres://127.0.0.1:1/unused' },
+  );
+  expect(results).toEqual([['text[]'], [true, true, false, false]]);
+});

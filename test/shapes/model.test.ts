@@ -205,7 +205,7 @@ test('every type reads a value at an older path, or as a default, as it does at 
     ];
   });
   const defaults = types.map(({ stored }) => fc.sample(stored, { seed, numRuns: 1 })[0]);
-  const byKey = (valueOf) => Object.fromEntries(types.map((it, at) => [`p${at}`, valueOf(it, at)]));
+  const byKey = (pick) => Object.fromEntries(types.map((it, at) => [`p${at}`, pick(it, at)]));
   const create = (name, typeId, more) =>
     createJsonView(
       db,

@@ -15,13 +15,12 @@ const fractions = ['.FF3', '.FF6', '.FF6"0"', '.FF6"000"', '.FF2', '.FF1', ''];
 const clocks = [...fractions.map((it) => `HH24:MI:SS${it}`), 'HH24MISS', 'HH24:MI'];
 const zones = ['"Z"', '"+00:00"', '"+0000"', '"+00"'];
 
-/** The formats that a column can read, with those first that lose least. */
+/** The formats that a column can read, the usual and exact ones first. */
 export function timeFormats(temporal: 'instant' | 'wallClock' | 'date'): string[] {
   const endings = temporal === 'instant' ? [...zones, ''] : ['', ...zones];
-  const times = clocks.flatMap((clock) =>
-    dates.flatMap((date) =>
-      ['"T"', ' '].flatMap((gap) => endings.map((it) => date + gap + clock + it)),
-    ),
+  const rests = endings.flatMap((ending) => clocks.map((clock) => clock + ending));
+  const times = dates.flatMap((date) =>
+    rests.flatMap((it) => [`${date}"T"${it}`, `${date} ${it}`]),
   );
   return temporal === 'date' ? [...dates, ...times] : [...times, ...dates];
 }
