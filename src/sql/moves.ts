@@ -10,7 +10,7 @@ import { type Candidate, locate, storedAs } from './locations.js';
 import { readValue } from './readers.js';
 
 /** As in a patch, a missing parent is made, and one of the wrong kind fails the statement. */
-const putAt = routine(
+export const putAt = routine(
   'FUNCTION put_at_v1(holder jsonb, path text[], value jsonb) RETURNS jsonb LANGUAGE plpgsql IMMUTABLE PARALLEL SAFE',
   `
 DECLARE
@@ -32,7 +32,7 @@ END`,
 );
 
 /** Unlike `#-`, it goes through objects only, and never raises. A NULL path removes nothing. */
-const removeAt = routine(
+export const removeAt = routine(
   'FUNCTION remove_at_v1(holder jsonb, path text[]) RETURNS jsonb LANGUAGE plpgsql IMMUTABLE PARALLEL SAFE',
   `
 DECLARE

@@ -58,7 +58,7 @@ END`,
 );
 
 /** For a value with several places. `keys` is a tree of them, and one that is missing becomes null. */
-const keepPlaces = routine(
+export const keepPlaces = routine(
   'FUNCTION keep_places_v1(document jsonb, keys jsonb) RETURNS jsonb LANGUAGE plpgsql IMMUTABLE STRICT',
   `
 BEGIN
@@ -69,7 +69,7 @@ BEGIN
 END`,
 );
 
-const keepPlacesOfJson = routine(
+export const keepPlacesOfJson = routine(
   'FUNCTION keep_places_of_json_v1(document json, keys jsonb) RETURNS json LANGUAGE plpgsql IMMUTABLE STRICT',
   `
 BEGIN

@@ -86,7 +86,7 @@ function forElements(name: string, one: Routine): Routine {
   );
 }
 
-const unwrappers = {
+export const unwrappers = {
   mongodb: [fromMongodb, forElements('from_mongodb_array_v1', fromMongodb)],
   firestore: [fromFirestore, forElements('from_firestore_array_v1', fromFirestore)],
 } as const;

@@ -104,7 +104,7 @@ const keyless = pgTable('keyless', { data: jsonb('data') });
 test.each([
   [{ pick: ['a.bb'] }, 'Did you mean "a.b"?'],
   [{ omit: ['aB'] }, 'Did you mean "a.b"?'],
-  [{ columns: { e: { type: 'bigint' } } }, /"jsonb"\.$/],
+  [{ columns: { e: { type: 'bigint' } } }, /"array"\.$/],
   [{ omit: ['lst'] }, 'Did you mean "list"?'],
   [{ indexes: ['ee'] }, 'Did you mean "e"?'],
   [{ columns: { 'a.c.dd': { key: 'x' } } }, 'Did you mean "a.c.d"?'],

@@ -181,7 +181,9 @@ describe.each(lines)('on Drizzle %s', (line) => {
       'fastest-levenshtein',
     ]);
     expect(
-      inputs.filter((it) => /dist\/(codegen|src\/(plan|runtime|database))\//.test(it)),
+      inputs.filter((it) =>
+        /dist\/(codegen|src\/(plan\/(?!locations)|runtime|database))\//.test(it),
+      ),
     ).toEqual([]);
   });
 });

@@ -70,6 +70,7 @@ describe.each(storages)('with %s storage', (storage) => {
         { formsId: 1, itemsIndex: 0, parentId: 1, itemsN: 4 },
       ]);
       expect(columns.at(-1)).toEqual({
+        array: 'items',
         path: 'items.n',
         name: 'items.n',
         key: 'itemsN',
