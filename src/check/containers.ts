@@ -17,10 +17,11 @@ export interface Container extends Location {
 
 /** Only a whole document keeps its columns where the schema lets it be something else. */
 export function typesOfDocument(schema: Json): string[] {
+  // Without a keyword that it knows, the parser would take it for no schema.
   const root = parseSchema({
     url: 'inline://schema/',
     label: 'the stored schema',
-    content: schema,
+    content: { allOf: [], ...(schema as object) },
   });
   const { kinds = [] } = new Summarizer().summarize(root);
   return [...kinds].map((it) => (it === 'integer' || it === 'fraction' ? 'number' : it));

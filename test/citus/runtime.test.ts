@@ -1,7 +1,9 @@
 import { and, eq, sql } from 'drizzle-orm';
 import { integer, jsonb, pgTable, primaryKey } from 'drizzle-orm/pg-core';
+import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import {
+  backfillJsonView,
   checkJsonView,
   createJsonView,
   dropJsonView,
@@ -27,6 +29,7 @@ import {
   updateWhere,
   valueAt,
 } from '../../src/query/index.js';
+import * as orders from '../shapes/orders.js';
 import { catalogOf } from '../support/database.js';
 import { arrayOf, int, object, str } from '../support/fixtures.js';
 import { orderSchema } from '../support/live.js';
@@ -219,4 +222,39 @@ test('a filter with a time is built concurrently', async () => {
   expect(
     await database.column("SELECT indexdef FROM pg_indexes WHERE indexname ~ '^docs_n_'"),
   ).toEqual([expect.stringContaining('2024-01-01')]);
+});
+
+test('older shapes are checked, read, patched and backfilled on a distributed table', async () => {
+  const { db, query } = await docsDatabase();
+  const all = fc.sample(orders.documents, { seed: 1, numRuns: 200 });
+  await query('TRUNCATE docs');
+  await query(
+    'INSERT INTO docs SELECT n % 8, n, 1, it FROM jsonb_array_elements($1::text::jsonb) WITH ORDINALITY e(it, n)',
+    [JSON.stringify([{ count: 3, items: { code: 'a' } }, ...all])],
+  );
+  const definition = jsonView('v', { column: docs.data, schema: orders.schema, ...orders.options });
+  const sorted = async (view) =>
+    (await checkJsonView(db, view)).map((it) => JSON.stringify(it)).sort();
+  const problems = await sorted(definition);
+  const { view } = await createJsonView(db, definition);
+  expect(await sorted('v')).toEqual(problems);
+  const changes = {
+    qty: increment(1),
+    customerCity: 'Oslo',
+    lines: updateWhere({ sku: 'a' }, { n: increment(2) }),
+  };
+  expect(
+    await db
+      .update(docs)
+      .set({ data: patch(view, changes) })
+      .where(eq(docs.id, 1))
+      .returning({ data: docs.data }),
+  ).toEqual([
+    { data: { qty: 4, customer: { city: 'Oslo', vip: true }, lines: [{ code: 'a', n: 2 }] } },
+  ]);
+  const read = () =>
+    Promise.all(['v', 'v_lines'].map((it) => query(`SELECT it::text FROM ${it} it ORDER BY 1`)));
+  const before = await read();
+  expect((await backfillJsonView(db, 'v', { batchSize: 70 })).changed).toBeGreaterThan(100);
+  expect(await read()).toEqual(before);
 });

@@ -182,7 +182,7 @@ describe.each(lines)('on Drizzle %s', (line) => {
     ]);
     expect(
       inputs.filter((it) =>
-        /dist\/(codegen|src\/(plan\/(?!locations)|runtime|database))\//.test(it),
+        /dist\/(codegen|src\/(plan(?!\/locations)|runtime|database))\//.test(it),
       ),
     ).toEqual([]);
   });
