@@ -11,7 +11,7 @@ import {
 import { type Settings, setLocal } from '../database/settings.js';
 import { lockNotAvailable } from '../database/transaction.js';
 import { JsonAlchemyError } from '../errors.js';
-import { isDistributed } from '../live/citus.js';
+import { distributionColumnOf } from '../live/citus.js';
 import { changedMeanwhile } from '../migrate/stored-views.js';
 import type { RelationPlan, ViewPlan } from '../plan/model.js';
 import { displayName, literal, regclassLiteral } from '../postgres/quote.js';
@@ -42,6 +42,17 @@ function assertCanBackfill({ name, table, document }: ViewPlan): void {
     (document.sqlType.endsWith(']') &&
       `the column "${document.name}" is an array of documents. Rewrite it whole.`);
   if (problem) throw new JsonAlchemyError(`Could not backfill "${name}": ${problem}`);
+}
+
+/** Citus locks and rewrites rows only in one shard at a time. With a position of -1, all rows stay together. */
+function byKeyColumn(rows: readonly BatchRow[], position: number): BatchRow[][] {
+  const groups = new Map<string | undefined, BatchRow[]>();
+  for (const row of rows) {
+    const value = keyOf(row)[position];
+    if (!groups.has(value)) groups.set(value, []);
+    groups.get(value)?.push(row);
+  }
+  return [...groups.values()];
 }
 
 function inChunks(rows: readonly BatchRow[]): BatchRow[][] {
@@ -75,11 +86,10 @@ export async function openBatches(
     `SELECT coalesce(${comment}, '') AS hash`,
     reading,
   );
-  // Citus locks no rows across shards. Its UPDATE waits for them, briefly.
-  const canSkipLocked = !(await isDistributed(db, plan.table));
+  const distributedBy = await distributionColumnOf(db, plan.table);
+  const position = plan.table.primaryKey.findIndex(({ name }) => name === distributedBy);
 
   async function lock(tx: Database, rows: readonly BatchRow[]): Promise<BatchRow[]> {
-    if (!canSkipLocked) return [...rows];
     const found = await run<{ key: string }>(tx, lockRows(plan, rows.map(keyOf)), doing);
     const keys = new Set(found.map(({ key }) => key));
     return rows.filter(({ key }) => keys.has(key));
@@ -109,7 +119,8 @@ export async function openBatches(
 
     async write(rows) {
       const outcomes = [];
-      for (const chunk of inChunks(rows)) outcomes.push(await writeChunk(chunk));
+      for (const chunk of byKeyColumn(rows, position).flatMap(inChunks))
+        outcomes.push(await writeChunk(chunk));
       const changed = outcomes.reduce((sum, it) => sum + it.changed, 0);
       return { changed, locked: outcomes.flatMap((it) => it.locked) };
     },

@@ -198,8 +198,10 @@ export function lockRows(plan: ViewPlan, keys: readonly Key[]): string {
 /** It starts from each row as it is now. The CASE keeps the planner from a partial index that has the whole view. */
 export function updateRows(plan: ViewPlan, moves: readonly Move[], keys: readonly Key[]): string {
   const { table, document } = plan;
-  const moved = `(SELECT ${newDocument(plan, moves, 'ja_before')} FROM (SELECT ${parsed(plan)} OFFSET 0) ja_before(ja_before))`;
+  const moved = `${newDocument(plan, moves, 'ja_before')}::${document.sqlType}`;
   return `UPDATE ${qualified(table)}
-    SET ${identifier(document.name)} = coalesce(${moved}::${document.sqlType}, ${columnOf(plan, document)})
+    SET ${identifier(document.name)} = (
+      SELECT coalesce(${moved}, ${columnOf(plan, document)}) FROM (SELECT ${parsed(plan)} OFFSET 0) ja_before(ja_before)
+    )
     WHERE ${hasKeyAmong(plan, keys)} AND CASE WHEN ${filterOf(plan)} THEN true END RETURNING 1`;
 }

@@ -1,4 +1,4 @@
-import { type Database, holds } from '../database/session.js';
+import { type Database, holds, reading, run } from '../database/session.js';
 import { JsonAlchemyError } from '../errors.js';
 import type { ViewPlan } from '../plan/model.js';
 import {
@@ -15,6 +15,21 @@ export async function isDistributed(db: Database, table: QualifiedName): Promise
   if (!(await holds(db, "to_regclass('pg_catalog.pg_dist_partition') IS NOT NULL"))) return false;
   const distributed = 'SELECT logicalrelid FROM pg_catalog.pg_dist_partition';
   return holds(db, `to_regclass(${regclassLiteral(table)}) IN (${distributed})`);
+}
+
+/** A reference table has none. */
+export async function distributionColumnOf(
+  db: Database,
+  table: QualifiedName,
+): Promise<string | undefined> {
+  if (!(await isDistributed(db, table))) return undefined;
+  const [found] = await run<{ name: string }>(
+    db,
+    `SELECT pg_catalog.column_to_column_name(logicalrelid, partkey) AS name FROM pg_catalog.pg_dist_partition
+      WHERE logicalrelid = ${regclassLiteral(table)}::regclass AND partkey IS NOT NULL`,
+    reading,
+  );
+  return found?.name;
 }
 
 /** Building would refuse too. This tells before anything else has changed. */

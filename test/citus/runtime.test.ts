@@ -247,7 +247,7 @@ test('older shapes are checked, read, patched and backfilled on a distributed ta
     await db
       .update(docs)
       .set({ data: patch(view, changes) })
-      .where(eq(docs.id, 1))
+      .where(and(eq(docs.tenant, 1), eq(docs.id, 1)))
       .returning({ data: docs.data }),
   ).toEqual([
     { data: { qty: 4, customer: { city: 'Oslo', vip: true }, lines: [{ code: 'a', n: 2 }] } },
