@@ -59,9 +59,8 @@ function measureCheck(context: Context, rows: number): Promise<string[]> {
       "data:text/javascript,process.on('exit',()=>console.error(process.resourceUsage().maxRSS))";
     let peak = Number.NaN;
     const time = await timeOf(async () => {
-      const ended = await node(['--import', reportPeak, cli, 'check', '--url', session.url]).catch(
-        (it) => it,
-      );
+      const check = [cli, 'check', '--pushed', '--url', session.url];
+      const ended = await node(['--import', reportPeak, ...check]).catch((it) => it);
       if (ended.code !== 1) throw new Error(`check should have found bad values: ${ended.stderr}`);
       peak = Number(ended.stderr);
     });

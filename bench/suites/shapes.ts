@@ -8,12 +8,13 @@ import { duel, race, timeOf } from '../measure.js';
 import { type Comparison, comparisonTable } from '../report.js';
 
 const keys = Object.keys(properties);
-const columns = Object.fromEntries(keys.map((key) => [key, { from: [`${key}_1`] }]));
+// An older name is as long as the new one, since a document's layout alone changes a scan by a fifth.
+const columns = Object.fromEntries(keys.map((key) => [key, { from: [key.toUpperCase()] }]));
 
 /** The same documents, with every property under its older name in the rows that meet `isOld`. */
 async function createOlder(session: Session, space: string, isOld: string): Promise<void> {
   await copySource(session, space);
-  const renamed = `SELECT jsonb_object_agg(key || CASE WHEN key = ANY ('{${keys}}') THEN '_1' ELSE '' END, value) FROM jsonb_each(data)`;
+  const renamed = `SELECT jsonb_object_agg(CASE WHEN key = ANY ('{${keys}}') THEN upper(key) ELSE key END, value) FROM jsonb_each(data)`;
   await session.query(`TRUNCATE ${space}.docs;
     INSERT INTO ${space}.docs SELECT id, kind, CASE WHEN ${isOld} THEN (${renamed}) ELSE data END FROM source`);
   await session.query(`VACUUM ANALYZE ${space}.docs`);
