@@ -18,10 +18,13 @@ import { displayName, literal, regclassLiteral } from '../postgres/quote.js';
 import type { Move } from './move.js';
 import { type BatchRow, type Key, lockRows, readBatch, updateRows } from './statements.js';
 
-/** A policy would hide rows, and the backfill would then call itself done. The rest makes a key's text exact. */
 const everywhere: Settings = {
+  // A policy would hide rows, and the backfill would then call itself done.
   row_security: 'off',
   jit: 'off',
+  // The default. With much more, the search for the order of many moves fails or never ends.
+  join_collapse_limit: '8',
+  // These make a key's text exact.
   extra_float_digits: '3',
   DateStyle: 'ISO',
 };

@@ -123,8 +123,9 @@ class Steps {
     return name;
   }
 
+  /** With commas the planner would search all orders of a long chain, and may fail to find the only one. */
   select(sql: string): string {
-    return `(SELECT ${sql} FROM ${this.#items.join(',\n')})`;
+    return `(SELECT ${sql} FROM ${this.#items.join('\nCROSS JOIN ')})`;
   }
 }
 
@@ -193,13 +194,15 @@ export function olderValue(holder: string, { property, older }: Move): string {
   return atPath(holder, olderLocation(property, older)).jsonb;
 }
 
-export type Obstacle = 'conflict' | 'parent' | 'unreadable' | 'changes-view';
+export type Obstacle = 'conflict' | 'parent' | 'unreadable' | 'changes-view' | 'unparsable';
 
 /** Why the value is still at its older path. NULL where there is none, or it stays for another column's sake. */
 export function obstacleTo(holder: string, move: Move, all: readonly Move[]): string {
   const { property, older, isRead } = move;
   const candidate = atOlderPath(holder, property, older);
   const isShadowed = isPresent(ownValue(holder, property));
+  const before = all.slice(0, all.indexOf(move)).filter((it) => it.property === property);
+  const hasEarlier = before.map((it) => isPresent(olderValue(holder, it))).join(' OR ') || 'false';
   const couldGo = sharingPath(move, all).map((it) => isSpare(holder, it));
   const cases: [condition: string, Obstacle | undefined][] = [
     [`(${isPresent(candidate.jsonb)}) IS NOT TRUE`, undefined],
@@ -208,6 +211,7 @@ export function obstacleTo(holder: string, move: Move, all: readonly Move[]): st
     [isShadowed, 'conflict'],
     [`NOT ${isReadable(property, candidate)}`, 'unreadable'],
     [`NOT ${hasRoomFor(holder, property)}`, 'parent'],
+    [hasEarlier, 'conflict'],
   ];
   const branches = cases.map(
     ([condition, it]) => `WHEN ${condition} THEN ${it ? `'${it}'` : 'NULL'}`,

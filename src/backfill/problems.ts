@@ -24,6 +24,7 @@ const reasons: Record<Obstacle, string> = {
   parent: 'has a parent that is no object, which a move would overwrite',
   unreadable: 'has a value at an older path that the view cannot read',
   'changes-view': 'cannot be moved without changing what the view reads, or losing data',
+  unparsable: String.raw`is in a document that jsonb cannot hold, such as one with \u0000. Correct the document`,
 };
 
 const hasOwnColumn =
@@ -37,14 +38,13 @@ export function problemsIn(row: BatchRow, moves: readonly Move[]): BackfillProbl
       ...steps,
       positions[level] as number,
     ]);
-    const kind = obstacle as Obstacle;
     return {
       key: JSON.parse(row.label),
       path: [...property.arrays.flat(), ...property.steps].join('.'),
       pointer: [...element, ...older.steps].reduce<string>(pointerTo, ''),
       value: json === null ? undefined : JSON.parse(json),
-      kind,
-      reason: isRead && kind === 'changes-view' ? hasOwnColumn : reasons[kind],
+      kind: obstacle === 'unparsable' ? 'unreadable' : obstacle,
+      reason: isRead && obstacle === 'changes-view' ? hasOwnColumn : reasons[obstacle],
     };
   });
 }

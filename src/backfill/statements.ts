@@ -13,7 +13,7 @@ import {
   positionsOf,
   rootAt,
 } from '../sql/select.js';
-import { type Move, obstacleTo, olderValue, withValuesMoved } from './move.js';
+import { type Move, type Obstacle, obstacleTo, olderValue, withValuesMoved } from './move.js';
 
 /** The text of each column of a primary key. */
 export type Key = readonly string[];
@@ -29,7 +29,7 @@ export interface BatchRow extends Record<string, string | null> {
 }
 
 /** A value that stays: its move's position in the list, its element's positions, why, and its JSON if short. */
-export type Leftover = [move: number, positions: number[], obstacle: string, json: string | null];
+export type Leftover = [move: number, positions: number[], obstacle: Obstacle, json: string | null];
 
 const mostLeftoversInRow = 100;
 const longestValue = 1000;
@@ -125,12 +125,18 @@ function whereOlder(
   return queries.join(' UNION ALL ');
 }
 
-function leftoversIn(plan: ViewPlan, moves: readonly Move[], document: string): string {
+/** `fits` is SQL for whether jsonb can hold the stored document. */
+function leftoversIn(
+  plan: ViewPlan,
+  moves: readonly Move[],
+  document: string,
+  fits: string,
+): string {
   const found = whereOlder(plan, moves, (move, holder, positions) =>
     [
       moves.indexOf(move),
       positions,
-      obstacleTo(holder, move, moves),
+      `CASE WHEN ${fits} THEN ${obstacleTo(holder, move, moves)} ELSE 'unparsable' END`,
       `(${olderValue(holder, move)})::text`,
     ].join(', '),
   );
@@ -174,13 +180,14 @@ export function readBatch(
   const hasOlder = onDocument(plan, 'ja_before', `EXISTS (${whereOlder(plan, moves, () => '1')})`);
   return `SELECT ${keyText(plan)} AS key, ${keyAsJson(table, (it) => columnOf(plan, it))} AS label,
       pg_column_size(ja_new)::text AS bytes,
-      CASE WHEN ja_has_older THEN ${leftoversIn(plan, moves, 'coalesce(ja_new, ja_before)')} END AS leftovers
+      CASE WHEN ja_has_older THEN ${leftoversIn(plan, moves, 'coalesce(ja_new, ja_before)', 'ja_fits')} END AS leftovers
     FROM (
       SELECT ${[...columns].join(', ')} FROM ${qualified(table)}
       WHERE (${filterOf(plan)}) ${after ? `AND (${key}) > ${keyConstant(after)}` : ''} ORDER BY ${key} LIMIT ${size}
     ) ${identifier(table.name)},
       LATERAL (SELECT ${parsed(plan)} OFFSET 0) ja_before(ja_before),
       LATERAL (SELECT ${hasOlder} OFFSET 0) ja_has_older(ja_has_older),
+      LATERAL (SELECT ja_has_older AND ${fitsJsonb(plan)} OFFSET 0) ja_fits(ja_fits),
       LATERAL (SELECT CASE WHEN ja_has_older THEN ${newDocument(plan, moves, 'ja_before')} END OFFSET 0) ja_new(ja_new)
     ORDER BY ${key}`;
 }

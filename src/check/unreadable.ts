@@ -56,7 +56,10 @@ function faultsInCell(
   // What cannot be parsed is null by the time that the view looks, and so leads on to a fallback.
   if (cell === null && (!findUnparsable || (source.type && !source.fallbacks))) return [];
   const found = locate(holder, source);
-  if (cell === null) return findUnparsable?.(found.steps) ?? [];
+  if (cell === null) {
+    const faults = findUnparsable?.(found.steps) ?? [];
+    return faults.map((it) => (it.steps.length === found.steps.length ? { ...it, path } : it));
+  }
   const why = ({ value }: Found): string => whyUnread(column, found, value);
   const faults =
     typeof cell === 'string'

@@ -1,7 +1,7 @@
 import { sql } from 'drizzle-orm';
 import { jsonb, pgTable, primaryKey, text, timestamp } from 'drizzle-orm/pg-core';
 import { expect, test } from 'vitest';
-import { backfillJsonView, createJsonView, jsonView } from '../../src/index.js';
+import { backfillJsonView, checkJsonView, createJsonView, jsonView } from '../../src/index.js';
 import { until } from '../support/database.js';
 import {
   arrayOf,
@@ -34,7 +34,7 @@ test('it moves what it can, and says why each other value stays', async () => {
     columns: {
       ...{
         'contact.email': { from: ['email'] },
-        qty: { from: ['count'] },
+        qty: { from: ['count', 'number'] },
         copy: { from: ['shown'] },
       },
       ...{
@@ -62,11 +62,12 @@ test('it moves what it can, and says why each other value stays', async () => {
       '{"lines": [7, {"parts": [{"at": "1970-01-01T00:00:00.5Z"}, {"ts": "x"}]}]}',
     ],
     ['{"type": "a"}'],
+    ['{"type": "a", "count": "many", "number": 2}'],
   ];
   for (const [before] of cases) await database.insert(before);
   await database.insert({ email: 'of another kind' }, 2);
   const { problems, ...counts } = await backfillJsonView(database.db, 'v', { batchSize: 3 });
-  expect(counts).toEqual({ rows: 8, changed: 3, left: 7, isComplete: false });
+  expect(counts).toEqual({ rows: 9, changed: 3, left: 8, isComplete: false });
   expect(problems.map((it) => [it.key.id, it.kind, it.path, it.pointer, it.value])).toEqual([
     [2, 'unreadable', 'qty', '/count', 'many'],
     [3, 'parent', 'contact.email', '/email', 'a'],
@@ -75,6 +76,9 @@ test('it moves what it can, and says why each other value stays', async () => {
     [6, 'changes-view', 'at', '/ms', 1714557600500],
     [7, 'unreadable', 'lines.parts.at', '/lines/1/parts/1/ts', 'x'],
     [8, 'changes-view', 'kind', '/type', 'a'],
+    [9, 'unreadable', 'qty', '/count', 'many'],
+    [9, 'conflict', 'qty', '/number', 2],
+    [9, 'changes-view', 'kind', '/type', 'a'],
   ]);
   expect(await textsIn(database)).toEqual([
     ...cases.map((it) => it.at(-1)),
@@ -85,11 +89,24 @@ test('it moves what it can, and says why each other value stays', async () => {
 test('a json document that jsonb cannot hold is left whole', async () => {
   const database = await formsDatabase('json');
   await database.create('v', ...renamed);
-  const odd = [String.raw`{"old": 1, "a": "\u0000"}`, '{"old": 1, "a": 1e999999}'];
+  const odd = [
+    String.raw`{"old": 1, "a": "\u0000"}`,
+    '{"old": 1, "a": 1e999999}',
+    '{"old": 1e999999}',
+  ];
   for (const it of [...odd, String.raw`{"old": 1, "a": "\ud83d\ude00 \\u0000 1e999999"}`])
     await database.insert(it);
-  expect(await backfillJsonView(database.db, 'v')).toMatchObject({ changed: 1, left: 2 });
-  expect((await textsIn(database)).slice(0, 2)).toEqual(odd);
+  expect(await backfillJsonView(database.db, 'v')).toMatchObject({
+    changed: 1,
+    left: 3,
+    problems: odd.map(() => ({
+      kind: 'unreadable',
+      reason: expect.stringContaining('jsonb cannot hold'),
+    })),
+  });
+  expect((await textsIn(database)).slice(0, 3)).toEqual(odd);
+  const problems = await checkJsonView(database.db, 'v', { kinds: ['unreadable'] });
+  expect(problems).toMatchObject([{ key: { id: 3 }, path: 'n', pointer: '/old' }]);
 });
 
 test('it goes past a locked row, holds no lock between batches, and keeps what the other transaction wrote', async () => {
@@ -154,6 +171,26 @@ test('the rows that it reads are linear in the view, with an index on the filter
   }
   expect(reads[1] / reads[0]).toBeLessThan(12);
 });
+
+test.each([8, 100])(
+  'it moves 150 properties at once, with a join_collapse_limit of %i',
+  async (limit) => {
+    const database = await formsDatabase('jsonb', { connection: { join_collapse_limit: limit } });
+    const each = (entry) => Object.fromEntries(Array.from({ length: 150 }, (_, at) => entry(at)));
+    await database.create('v', object(each((at) => [`new${at}`, int])), {
+      indexes: false,
+      columns: each((at) => [`new${at}`, { from: [`old${at}`] }]),
+    });
+    await database.insert(each((at) => [`old${at}`, at]));
+    expect(await backfillJsonView(database.db, 'v')).toMatchObject({
+      changed: 1,
+      isComplete: true,
+    });
+    expect((await textsIn(database)).map((it) => JSON.parse(it))).toEqual([
+      each((at) => [`new${at}`, at]),
+    ]);
+  },
+);
 
 test('it takes any primary key, in a session with odd settings', async () => {
   const database = await testDatabase({
