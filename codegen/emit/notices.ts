@@ -61,7 +61,7 @@ export function typeHintNotices({ views, folder }: Project): string[] {
   const losesNulls = dependencyVersion('postgres', folder)?.startsWith('3.');
   const kinds = new Map<string, { hint: TypeHint; paths: Map<string, string[]> }>();
   for (const { plan, fields } of views) {
-    for (const field of fields) {
+    for (const field of fields.filter(({ isSplit }) => !isSplit)) {
       const hint = findAnyTypeHint(field) ?? (losesNulls && findLostNullHint(field.reading));
       if (!hint) continue;
       const kind = kinds.get(hint.problem) ?? { hint, paths: new Map<string, string[]>() };

@@ -4,7 +4,7 @@ import { columnTypes } from '../column-types/index.js';
 import { isStoredSpelling } from '../column-types/shared/stored-spellings.js';
 import { isRecord } from '../schema/json.js';
 import { columnsError } from './fallbacks.js';
-import { arraysOf, ownFallback } from './locations.js';
+import { arraysOf, isSamePath, ownFallback } from './locations.js';
 import type { ColumnPlan, Location, RelationPlan, ValueSource } from './model.js';
 
 /** What the column takes, if it cannot read this. */
@@ -32,36 +32,47 @@ interface Misfit {
   readonly takes: string;
 }
 
+type Member = RelationPlan['member'];
+
+function isOfMember(element: unknown, member: NonNullable<Member>): boolean {
+  const given = isRecord(element) ? element[member.steps[0] as string] : undefined;
+  return String(given ?? JSON.parse(ownFallback(member)?.default ?? 'null')) === member.text;
+}
+
 /** `value` stands `depth` steps along the first of `way`, which leads through arrays to the column. */
 function findMisfit(
   value: unknown,
   way: readonly Location[],
   depth: number,
   column: ColumnPlan,
+  member: Member,
 ): Misfit | undefined {
   const [location, ...rest] = way as [Location, ...Location[]];
   if (value === null || value === undefined) return undefined;
   const key = location.steps[depth];
   if (key !== undefined) {
     if (!isRecord(value)) return { value, takes: 'an object' };
-    return Object.hasOwn(value, key) ? findMisfit(value[key], way, depth + 1, column) : undefined;
+    return Object.hasOwn(value, key)
+      ? findMisfit(value[key], way, depth + 1, column, member)
+      : undefined;
   }
   const as = ownFallback(location)?.as;
   if (as === 'object' && !isRecord(value)) return { value, takes: 'an object' };
   const isArray = rest.length > 0 || (column.source as ValueSource).isList;
   if (isArray && !Array.isArray(value) && !as) return { value, takes: 'an array' };
   const misfits = (isArray ? [value].flat() : [value]).map((it) => {
-    if (rest.length > 0) return findMisfit(it, rest, 0, column);
+    if (rest.length === 1 && member && !isOfMember(it, member)) return undefined;
+    if (rest.length > 0) return findMisfit(it, rest, 0, column, member);
     const takes = whatItTakes(it, column);
     return takes === undefined ? undefined : { value: it, takes };
   });
   return misfits.find(Boolean);
 }
 
-function assertReads(column: ColumnPlan, way: readonly Location[]): void {
+function assertReads(column: ColumnPlan, way: readonly Location[], member: Member): void {
   for (const [level, { steps, fallbacks = [] }] of way.entries()) {
     for (const { depth, default: text } of fallbacks) {
-      const misfit = text && findMisfit(JSON.parse(text), way.slice(level), depth, column);
+      const misfit = text && findMisfit(JSON.parse(text), way.slice(level), depth, column, member);
       if (!misfit) continue;
       const path = [...way.slice(0, level).flatMap((it) => it.steps), ...steps.slice(0, depth)];
       throw columnsError(
@@ -75,10 +86,14 @@ function assertReads(column: ColumnPlan, way: readonly Location[]): void {
 
 export function assertDefaultsAreRead(relations: readonly RelationPlan[]): void {
   for (const relation of relations) {
-    const arrays = arraysOf(relation);
+    const [arrays, { member }] = [arraysOf(relation), relation];
     for (const column of relation.columns) {
       const { source } = column;
-      if (source.kind === 'value') assertReads(column, [...arrays.slice(0, source.level), source]);
+      if (source.kind !== 'value') continue;
+      // The view of the whole array has the parent's id too, and the discriminator with all its values.
+      if (member && (source.level < arrays.length || isSamePath(source.steps, member.steps)))
+        continue;
+      assertReads(column, [...arrays.slice(0, source.level), source], member);
     }
   }
 }

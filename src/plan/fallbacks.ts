@@ -6,15 +6,8 @@ import { JsonAlchemyError } from '../errors.js';
 import { limits } from '../limits.js';
 import type { ContainerType, Shape } from '../schema/shape.js';
 import { quoted } from '../text.js';
-import {
-  fallbackPropertiesOf,
-  isSameArrays,
-  isSamePath,
-  ownFallback,
-  placesOf,
-  startsWith,
-} from './locations.js';
-import type { Fallback, OlderPath, RelationPlan } from './model.js';
+import { isSamePath, placesOf, startsWith } from './locations.js';
+import type { Fallback, OlderPath } from './model.js';
 import type { Reading } from './reading.js';
 
 interface Property {
@@ -153,25 +146,4 @@ export function fallbacksOf(
     `with the older paths of its parents, it would be looked for in over ${limits.placesOfColumn} places. ` +
       'Backfill the oldest, and remove them from `from`.',
   );
-}
-
-/** Such a path would find nothing, since it does not say which element is meant. */
-export function assertOutsideArrays(relations: readonly RelationPlan[]): void {
-  for (const property of fallbackPropertiesOf(relations)) {
-    const start = property.arrays.flat();
-    const inner = relations.flatMap(({ arrays }) =>
-      isSameArrays(arrays.slice(0, -1), property.arrays) ? arrays.slice(-1) : [],
-    );
-    for (const { steps } of ownFallback(property)?.from ?? []) {
-      const array = inner.find((it) => it.length < steps.length && startsWith(steps, it));
-      if (!array) continue;
-      const [older, around] = [steps, array].map((it) =>
-        JSON.stringify([...start, ...it].join('.')),
-      );
-      throw columnsError(
-        [...start, ...property.steps],
-        `\`from\` names ${older}, which is inside the elements of ${around}. Name a path outside that array.`,
-      );
-    }
-  }
 }

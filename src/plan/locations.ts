@@ -26,6 +26,10 @@ export function ownFallback({ steps, fallbacks }: Location): Fallback | undefine
   return fallbacks?.find(({ depth }) => depth === steps.length);
 }
 
+export function olderPathsOf(location: Location): (readonly string[])[] {
+  return ownFallback(location)?.from?.map(({ steps }) => steps) ?? [];
+}
+
 /** Whether `[]` stands for an empty object there. */
 export function readsAsObject(location: Location): boolean {
   const own = ownFallback(location);

@@ -20,10 +20,10 @@ import {
 } from './columns.js';
 import { type Composites, isField, type Member, planComposites } from './composites.js';
 import { assertDefaultsAreRead } from './defaults.js';
-import { assertOutsideArrays } from './fallbacks.js';
 import { sharedKeyNotices } from './key-changes.js';
 import type { RelationPlan, TableColumn, ViewPlan } from './model.js';
 import { allocate, chosenByUser, fitName, withSuffix } from './names.js';
+import { assertOlderPathsAreRead, olderPathNotices } from './older-paths.js';
 import { checkDefinition } from './options.js';
 import { Selection } from './selection.js';
 import { withShortcuts } from './shortcuts.js';
@@ -196,7 +196,7 @@ function planLoaded(
   const context = { ...common, options, selection, carried, composites };
   const names = relationNames(levels, context);
   const relations = levels.map((level, at) => planRelation(level, names[at] as string, context));
-  assertOutsideArrays(relations);
+  assertOlderPathsAreRead(relations);
   assertDefaultsAreRead(relations);
   const viewPlan = withShortcuts({ ...common, relations });
   return {
@@ -208,6 +208,7 @@ function planLoaded(
       ...source.notices,
       ...notices,
       ...relations.flatMap((it) => sharedKeyNotices(it, options)),
+      ...olderPathNotices(viewPlan),
       ...checkPlan(viewPlan),
     ],
   };

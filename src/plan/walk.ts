@@ -18,6 +18,8 @@ export interface Field {
   readonly fallbacks?: readonly Fallback[];
   readonly shape: Shape;
   readonly reading: Reading;
+  /** It is in the view of a whole union, and the members' views say how it is typed. */
+  readonly isSplit?: boolean;
 }
 
 /** The document, or the elements of one array: all that becomes one view. */
@@ -156,7 +158,6 @@ export class Walk {
   #addField(field: Field, level: Level): void {
     const { shape, path } = field;
     if (!this.#selection.isPicked(path)) return;
-    // The members' views say what is untyped in them.
     const isSplit = level.parent && !level.member && this.#selection.overridesAt(level.path).split;
     if (shape.kind === 'json' && !field.reading.isChosen && !isSplit) {
       const problem = `${JSON.stringify(path.join('.'))} ${shape.reason}`;
@@ -173,7 +174,7 @@ export class Walk {
       const notice = `${problem}, so its column is jsonb.`;
       if (!hint && !this.notices.includes(notice)) this.notices.push(notice);
     }
-    if (level.fields.push(field) > limits.columns) {
+    if (level.fields.push(isSplit ? { ...field, isSplit: true } : field) > limits.columns) {
       throw this.#tooLarge(
         level,
         `needs more than Postgres's ${countOf(limits.columns, 'column')}`,

@@ -4,6 +4,7 @@
 import {
   type FallbackProperty,
   isSamePath,
+  olderPathsOf,
   overlaps,
   ownFallback,
   readsAsObject,
@@ -42,10 +43,6 @@ function treatmentOf(
   if (touch?.does === 'fill') return 'move';
   if (touch && isSamePath(touch.steps, steps)) return 'read';
   return touch?.does === 'open' ? 'move' : undefined;
-}
-
-function olderPathsOf(property: FallbackProperty): (readonly string[])[] {
-  return ownFallback(property)?.from?.map(({ steps }) => steps) ?? [];
 }
 
 /** SQL for the document or element that the edits start from. `touches` has parents before their keys. */

@@ -1,8 +1,18 @@
+import { sql } from 'drizzle-orm';
 import { expect, test } from 'vitest';
 import { typeHintNotices } from '../../codegen/emit/notices.js';
 import { parseRecord, recordOf, writeRecord } from '../../src/plan/record.js';
 import { selectStatement } from '../../src/sql/select.js';
-import { arrayOf, formatted, int, object, planOf, str, typesOf } from '../support/fixtures.js';
+import {
+  arrayOf,
+  formatted,
+  forms,
+  int,
+  object,
+  planOf,
+  str,
+  typesOf,
+} from '../support/fixtures.js';
 import * as orders from './orders.js';
 
 const member = (kind, more) => object({ kind: { const: kind }, ...more });
@@ -24,6 +34,7 @@ test.each([
   ['n', { from: ['n.amount'] }, 'which is inside the property, so old and new'],
   ['who.age', { from: ['who'] }, 'which holds the property'],
   ['n', { from: ['lines.n'] }, 'inside the elements of "lines". Name a path outside'],
+  ['n', { from: ['tags.0'] }, 'inside the elements of "tags". Name a path outside'],
   ['lines.sku', { from: ['code'] }, /is outside the element of "lines".*as in 'lines.code'/],
   ['lines.sku', { from: ['lines'] }, 'is outside the element of "lines"'],
   [
@@ -54,6 +65,58 @@ test.each([
   const plan = () => planOf(schema, { columns: { [path]: options } });
   expect(plan).toThrow(message);
   expect(plan).toThrow(new RegExp(`^View "v": \`columns\` at "${path}": `));
+});
+
+test("a parent's default may not hide an older path", () => {
+  const planWith = (who) => () =>
+    planOf(schema, {
+      columns: { who: { default: who }, 'who.age': { from: ['who.years', 'age'] } },
+    });
+  for (const who of [{ age: 1 }, { years: 1 }])
+    expect(planWith(who)).toThrow(
+      /at "who": `default` has a value for "who.age", which would hide/,
+    );
+  expect(planWith({ age: null, other: 1 })).not.toThrow();
+});
+
+test('under `split`, a default need only fit the member that it is for', () => {
+  const planWith = (steps, more) => () =>
+    planOf(schema, { columns: { steps: { split: 'kind', default: steps }, ...more } });
+  const say = { 'steps.kind': { default: 'say' } };
+  expect(planWith([{ kind: 'wait', value: 1 }, { value: 'hi' }], say)).not.toThrow();
+  expect(planWith([{ kind: 'wait', value: 'hi' }], say)).toThrow('cannot read "hi"');
+  expect(planWith([{ value: 'hi' }], { 'steps.kind': { default: 'wait' } })).toThrow(
+    'cannot read "hi"',
+  );
+  expect(planWith([], { 'steps.kind': { default: 'shout' } })).toThrow('its enum: "wait", "say"');
+});
+
+test('`split` ends the hint for a property whose members each have a type', () => {
+  const steps = arrayOf({
+    oneOf: [member('wait', { value: { type: 'number' } }), member('say', { value: str })],
+  });
+  const noticesOf = (columns) =>
+    typeHintNotices({ views: [planOf(object({ steps }), { columns })], folder: process.cwd() });
+  expect(noticesOf({})).toEqual([expect.stringContaining('may be decimals')]);
+  expect(noticesOf({ steps: { split: 'kind' } })).toEqual([]);
+});
+
+test('an older path that a column or the filter reads gets a notice, since a patch removes it', () => {
+  const noticesOf = (from, where) =>
+    planOf(schema, { where, indexes: false, columns: { n: { from: [from] } } }).notices.filter(
+      (it) => it.includes('older path'),
+    );
+  expect(noticesOf('who.age')).toEqual([expect.stringMatching(/"who.age".*has a column.*`omit`/)]);
+  for (const where of [sql`${forms.data} ->> 'm' = '1'`, sql`${forms.data} @> '{"m": 1}'`])
+    expect(noticesOf('m', where)).toEqual([
+      expect.stringContaining('take the row out of the view'),
+    ]);
+  for (const where of [
+    undefined,
+    sql`${forms.data} ->> 'more' = '1'`,
+    sql`coalesce(${forms.data} ->> 'n', ${forms.data} ->> 'm') = '1'`,
+  ])
+    expect(noticesOf('m', where)).toEqual([]);
 });
 
 test('a default of false, 0 or the empty string is kept, in the record too', () => {
