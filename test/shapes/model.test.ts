@@ -78,7 +78,8 @@ test.each([
     expect(quick).toEqual(
       expect.arrayContaining(problems.filter((it) => it.kind === 'unreadable')),
     );
-    expect(quick.filter(({ path }) => path === 'qty').map(({ key }) => key.id)).toEqual(
+    const reported = quick.filter(({ path }) => path === 'qty').map(({ key }) => key.id);
+    expect(reported.toSorted((a, b) => a - b)).toEqual(
       expected.flatMap(({ qty }, at) => (qty === null ? at + 1 : [])),
     );
 
