@@ -107,6 +107,20 @@ function sharingPath({ property, older }: Move, all: readonly Move[]): Move[] {
   );
 }
 
+/** It removes the older path if each property that reads it can spare it. */
+function withoutOlder(
+  holder: string,
+  move: Move,
+  all: readonly Move[],
+  canSpare: (move: Move) => string | undefined,
+): string {
+  const conditions = sharingPath(move, all).map(canSpare);
+  return without(
+    holder,
+    `CASE WHEN ${conditions.join(' AND ')} THEN ${pathSql(move.older.steps)} END`,
+  );
+}
+
 /** Values that are each computed once, in order, and may use the earlier ones. */
 class Steps {
   readonly #prefix: string;
@@ -147,13 +161,7 @@ export function withValuesMoved(
     for (const move of own) spare.set(move, isSpare(holder, move));
   }
   // Last, since several properties may read one older path.
-  for (const move of moves) {
-    const conditions = sharingPath(move, moves).map((it) => spare.get(it));
-    holder = without(
-      holder,
-      `CASE WHEN ${conditions.join(' AND ')} THEN ${pathSql(move.older.steps)} END`,
-    );
-  }
+  for (const move of moves) holder = withoutOlder(holder, move, moves, (it) => spare.get(it));
   for (const relation of plan.relations) {
     const inner = relation.arrays;
     const hasMoves = all.some((it) =>
@@ -169,7 +177,16 @@ export function withValuesMoved(
     holder = steps.add(holder);
     holder = withElementsMoved(holder, relation, (it) => withValuesMoved(it, plan, all, inner));
   }
-  return steps.select(holder);
+  // An object or array may also equal its older copy only now.
+  const containers = moves.filter(({ property }) => property.holds);
+  if (containers.length === 0) return steps.select(holder);
+  const moved = steps.add(holder);
+  return steps.select(
+    containers.reduce(
+      (sql, move) => withoutOlder(sql, move, moves, (it) => isSpare(moved, it)),
+      moved,
+    ),
+  );
 }
 
 function withElementsMoved(

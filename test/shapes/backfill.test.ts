@@ -86,6 +86,20 @@ test('it moves what it can, and says why each other value stays', async () => {
   ]);
 });
 
+test('one pass drops an older object that equals the new one once its keys have moved', async () => {
+  const database = await formsDatabase();
+  await database.create('v', object({ who: object({ city: str }) }), {
+    columns: { who: { from: ['client'] }, 'who.city': { from: ['who.town'] } },
+  });
+  await database.insert({ who: { town: 'Oslo' }, client: { city: 'Oslo' } });
+  for (const dryRun of [true, false])
+    expect(await backfillJsonView(database.db, 'v', { dryRun })).toMatchObject({
+      changed: 1,
+      left: 0,
+    });
+  expect(await textsIn(database)).toEqual(['{"who": {"city": "Oslo"}}']);
+});
+
 test('a json document that jsonb cannot hold is left whole', async () => {
   const database = await formsDatabase('json');
   await database.create('v', ...renamed);
