@@ -102,8 +102,8 @@ function fitsJsonb(plan: ViewPlan): string {
 }
 
 /** The new document, as jsonb. NULL where nothing moves, or where the view would read anything else. */
-function newDocument(plan: ViewPlan, moves: readonly Move[], before: string): string {
-  const isSafe = `${readingOf(plan, moves, 'ja_after')} = ${readingOf(plan, moves, before)} AND ${staysInView(plan, 'ja_after')} AND ${fitsJsonb(plan)}`;
+function newDocument(plan: ViewPlan, moves: readonly Move[], before: string, fits: string): string {
+  const isSafe = `${readingOf(plan, moves, 'ja_after')} = ${readingOf(plan, moves, before)} AND ${staysInView(plan, 'ja_after')} AND ${fits}`;
   return `(SELECT CASE WHEN ja_after = ${before} THEN NULL WHEN ${isSafe} THEN ja_after END
     FROM (SELECT ${withValuesMoved(before, plan, moves)} OFFSET 0) ja_after(ja_after))`;
 }
@@ -188,7 +188,7 @@ export function readBatch(
       LATERAL (SELECT ${parsed(plan)} OFFSET 0) ja_before(ja_before),
       LATERAL (SELECT ${hasOlder} OFFSET 0) ja_has_older(ja_has_older),
       LATERAL (SELECT ja_has_older AND ${fitsJsonb(plan)} OFFSET 0) ja_fits(ja_fits),
-      LATERAL (SELECT CASE WHEN ja_has_older THEN ${newDocument(plan, moves, 'ja_before')} END OFFSET 0) ja_new(ja_new)
+      LATERAL (SELECT CASE WHEN ja_has_older THEN ${newDocument(plan, moves, 'ja_before', 'ja_fits')} END OFFSET 0) ja_new(ja_new)
     ORDER BY ${key}`;
 }
 
@@ -205,7 +205,7 @@ export function lockRows(plan: ViewPlan, keys: readonly Key[]): string {
 /** It starts from each row as it is now. The CASE keeps the planner from a partial index that has the whole view. */
 export function updateRows(plan: ViewPlan, moves: readonly Move[], keys: readonly Key[]): string {
   const { table, document } = plan;
-  const moved = `${newDocument(plan, moves, 'ja_before')}::${document.sqlType}`;
+  const moved = `${newDocument(plan, moves, 'ja_before', fitsJsonb(plan))}::${document.sqlType}`;
   return `UPDATE ${qualified(table)}
     SET ${identifier(document.name)} = (
       SELECT coalesce(${moved}, ${columnOf(plan, document)}) FROM (SELECT ${parsed(plan)} OFFSET 0) ja_before(ja_before)
