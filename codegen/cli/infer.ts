@@ -1,6 +1,5 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { valueAt } from '../../src/check/fault.js';
 import { decodeTwice } from '../../src/check/scan.js';
 import { JsonAlchemyError, messageOf } from '../../src/errors.js';
 import { hashOf } from '../../src/hash.js';
@@ -8,6 +7,7 @@ import { findEpochs } from '../../src/infer/epochs.js';
 import { schemaOf } from '../../src/infer/infer.js';
 import { Observation } from '../../src/infer/observation.js';
 import { findSecondShapes } from '../../src/infer/second-shapes.js';
+import { valueAt } from '../../src/schema/json.js';
 import type { ExportFormat } from '../../src/schema/wrappers.js';
 import { compareText, countOf } from '../../src/text.js';
 import { typesLine } from '../emit/notices.js';

@@ -8,14 +8,14 @@ import {
   type FallbackProperty,
   fallbackPropertiesOf,
   isSameArrays,
+  olderPathsOf,
   overlaps,
-  ownFallback,
   pathsRead,
 } from '../plan/locations.js';
 import type { RelationPlan, ViewPlan } from '../plan/model.js';
-import { isRecord } from '../schema/json.js';
+import { isRecord, valueAt } from '../schema/json.js';
 import { type ExportFormat, unwrap } from '../schema/wrappers.js';
-import { type Fault, type Steps, valueAt } from './fault.js';
+import type { Fault, Steps } from './fault.js';
 import { containerTypeOf, elementOf, type Found, isPresent, locate } from './locate.js';
 
 /** How a value of the new document came to be. A `converted` one is in another unit, or is a default. */
@@ -171,8 +171,7 @@ export class DocumentAsRead {
       if (Array.isArray(value) && !Array.isArray(it.value))
         this.#changes.set(JSON.stringify([...steps, 0]), change);
     }
-    for (const { steps } of properties.flatMap((it) => ownFallback(it)?.from ?? []))
-      remove(holder.value, steps, read);
+    for (const steps of properties.flatMap(olderPathsOf)) remove(holder.value, steps, read);
     for (const [at, { relation, level }] of arrays.entries()) {
       const steps = relation.arrays.at(-1) as readonly string[];
       const elements = valueAt(holder.value, steps);

@@ -1,7 +1,7 @@
 import type { ErrorObject } from 'ajv';
-import { type Json, keysOfPointer } from '../schema/json.js';
+import { type Json, keysOfPointer, valueAt } from '../schema/json.js';
 import { documentValidator } from '../validator.js';
-import { type Fault, type Steps, valueAt } from './fault.js';
+import type { Fault, Steps } from './fault.js';
 
 /** A pointer does not say whether "0" is a key or a position. The document does. */
 function stepsOf(document: unknown, pointer: string): Steps {

@@ -2,7 +2,8 @@
 
 import { olderLocation, ownFallback, parentAt } from '../plan/locations.js';
 import type { Location, OlderPath } from '../plan/model.js';
-import { type Steps, valueAt } from './fault.js';
+import { valueAt } from '../schema/json.js';
+import type { Steps } from './fault.js';
 
 export interface Found {
   /** Where it is stored. For a default, where it would be. */

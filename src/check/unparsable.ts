@@ -1,8 +1,9 @@
 // A `json` column stores strings and numbers that Postgres cannot parse. Inside a property that is read
 // whole they become null, and the property itself does not.
 
+import { valueAt } from '../schema/json.js';
 import { isStorable } from '../text.js';
-import { type Fault, type Steps, valueAt } from './fault.js';
+import type { Fault, Steps } from './fault.js';
 
 export const cannotParse = 'Postgres cannot parse it';
 

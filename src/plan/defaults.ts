@@ -2,7 +2,7 @@
 
 import { columnTypes } from '../column-types/index.js';
 import { isStoredSpelling } from '../column-types/shared/stored-spellings.js';
-import { isRecord } from '../schema/json.js';
+import { isRecord, valueAt } from '../schema/json.js';
 import { columnsError } from './fallbacks.js';
 import { arraysOf, isSamePath, ownFallback } from './locations.js';
 import type { ColumnPlan, Location, RelationPlan, ValueSource } from './model.js';
@@ -35,7 +35,7 @@ interface Misfit {
 type Member = RelationPlan['member'];
 
 function isOfMember(element: unknown, member: NonNullable<Member>): boolean {
-  const given = isRecord(element) ? element[member.steps[0] as string] : undefined;
+  const given = valueAt(element, member.steps);
   return String(given ?? JSON.parse(ownFallback(member)?.default ?? 'null')) === member.text;
 }
 
@@ -52,9 +52,7 @@ function findMisfit(
   const key = location.steps[depth];
   if (key !== undefined) {
     if (!isRecord(value)) return { value, takes: 'an object' };
-    return Object.hasOwn(value, key)
-      ? findMisfit(value[key], way, depth + 1, column, member)
-      : undefined;
+    return findMisfit(valueAt(value, [key]), way, depth + 1, column, member);
   }
   const as = ownFallback(location)?.as;
   if (as === 'object' && !isRecord(value)) return { value, takes: 'an object' };

@@ -1,7 +1,7 @@
 // Holds each older path against the rest of the view: its arrays, its defaults, its columns and its filter.
 
 import { isConstant, termsOf } from '../filter/tree.js';
-import { isRecord } from '../schema/json.js';
+import { valueAt } from '../schema/json.js';
 import { columnsError } from './fallbacks.js';
 import {
   type FallbackProperty,
@@ -53,18 +53,14 @@ function assertOutsideArrays(property: FallbackProperty, relations: readonly Rel
   }
 }
 
-function hasValueAt(value: unknown, [key, ...rest]: Steps): boolean {
-  if (key === undefined) return value !== null;
-  return isRecord(value) && Object.hasOwn(value, key) && hasValueAt(value[key], rest);
-}
-
 /** The view would read a parent's default where the document has a real value further down the list. */
 function assertNotHidden(property: FallbackProperty): void {
   const tried = [property.steps, ...olderPathsOf(property)].slice(0, -1);
   for (const { depth, default: json } of property.fallbacks?.slice(0, -1) ?? []) {
     const parent = property.steps.slice(0, depth);
+    const given: unknown = JSON.parse(json ?? 'null');
     const isInDefault = (steps: Steps): boolean =>
-      startsWith(steps, parent) && hasValueAt(JSON.parse(json ?? 'null'), steps.slice(depth));
+      startsWith(steps, parent) && (valueAt(given, steps.slice(depth)) ?? null) !== null;
     if (!tried.some(isInDefault)) continue;
     throw columnsError(
       fromRoot(property, parent),

@@ -5,6 +5,14 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
+export function valueAt(document: unknown, steps: readonly (string | number)[]): unknown {
+  return steps.reduce<unknown>((holder, step) => {
+    const fits = typeof step === 'number' ? Array.isArray(holder) : isRecord(holder);
+    const members = holder as Record<string, unknown>;
+    return fits && Object.hasOwn(members, step) ? members[step] : undefined;
+  }, document);
+}
+
 export function pointerTo(parent: string, key: string | number): string {
   return `${parent}/${String(key).replaceAll('~', '~0').replaceAll('/', '~1')}`;
 }
