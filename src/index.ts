@@ -12,7 +12,13 @@ export type {
 } from './config.js';
 export { defineConfig, jsonView } from './config.js';
 export type { Database } from './database/session.js';
-export { InvalidJsonSchemaError, JsonAlchemyError, JsonSchemaConflictError } from './errors.js';
+export {
+  type ErrorCode,
+  InvalidJsonSchemaError,
+  InvalidRequestError,
+  JsonAlchemyError,
+  JsonSchemaConflictError,
+} from './errors.js';
 export { inferSchema } from './infer/infer.js';
 export type { ViewName } from './objects/records.js';
 export { backfillJsonView } from './runtime/backfill.js';

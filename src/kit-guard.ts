@@ -1,6 +1,8 @@
 // Tells whether drizzle-kit is running, and stops it where its config lacks the wrapper.
 // Generated files import this one, so it imports nothing from Node.
 
+import { JsonAlchemyError } from './errors.js';
+
 export interface KitRun {
   readonly command: string;
   readonly args: readonly string[];
@@ -60,7 +62,7 @@ export function requireKitWrapper(): void {
   const run = currentKitRun();
   if (run && harmlessCommands.includes(run.command)) return;
   if (!run || !['push', 'generate'].includes(run.command)) {
-    if (run || isCalledByKit()) throw new Error(commandLineOnly);
+    if (run || isCalledByKit()) throw new JsonAlchemyError(commandLineOnly, { code: 'unsupported' });
     return;
   }
   // Later, since the config may import the schema before it calls the wrapper.

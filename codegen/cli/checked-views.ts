@@ -1,7 +1,7 @@
 // Which views `check` looks at: the database's, with the config's in their place where those differ.
 
 import { type Database, holds } from '../../src/database/session.js';
-import { JsonAlchemyError, messageOf } from '../../src/errors.js';
+import { codeOf, JsonAlchemyError, messageOf } from '../../src/errors.js';
 import { findViews, nameOfView, type StoredView } from '../../src/objects/records.js';
 import { recordOf, writeRecord } from '../../src/plan/record.js';
 import { displayName, keyOfName, regclassLiteral } from '../../src/postgres/quote.js';
@@ -27,7 +27,7 @@ export function configToCheck({
   } catch (cause) {
     if (url === undefined || config !== undefined) {
       const fix = 'To check the views as the database has them, pass --pushed.';
-      throw new JsonAlchemyError(`${messageOf(cause)}\n${fix}`, { cause });
+      throw new JsonAlchemyError(`${messageOf(cause)}\n${fix}`, { code: codeOf(cause), cause });
     }
     console.warn(
       `jsonalchemy: the views are checked as the database has them, since the config fails: ${messageOf(cause)}`,

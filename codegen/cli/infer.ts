@@ -45,13 +45,16 @@ function checkSource(files: readonly string[], options: InferOptions): void {
   if ((options.table === undefined) === (files.length === 0)) {
     throw new JsonAlchemyError(
       'Give either --table, or JSON or JSON Lines files ("-" for standard input).',
+      { code: 'invalid-argument' },
     );
   }
   const misplaced = (['column', 'where', 'url'] as const).find(
     (name) => options[name] !== undefined,
   );
   if (misplaced && files.length > 0)
-    throw new JsonAlchemyError(`--${misplaced} goes with --table, not with files.`);
+    throw new JsonAlchemyError(`--${misplaced} goes with --table, not with files.`, {
+      code: 'invalid-argument',
+    });
 }
 
 async function observe(
@@ -73,6 +76,7 @@ async function observe(
       if (groups.set(group, { seen, exports }).size > mostGroups) {
         throw new JsonAlchemyError(
           `--by "${by}" has over ${countOf(mostGroups, 'value')}. Name what tells kinds apart.`,
+          { code: 'invalid-argument' },
         );
       }
       const decoded = decodeTwice(typed) && sampleOf(typed as string).typed;
@@ -127,6 +131,7 @@ function writeSchemas(
       if (mayOverwrite || current === text || isStarter(current)) return { path, text };
       throw new JsonAlchemyError(
         `${path} exists, so nothing was written. Add --force to replace it.`,
+        { code: 'file-error' },
       );
     });
     for (const { path, text } of texts) {
@@ -137,6 +142,7 @@ function writeSchemas(
     if (error instanceof JsonAlchemyError) throw error;
     throw new JsonAlchemyError(
       `Could not write to --out, which is a file, or with --by a folder: ${messageOf(error)}`,
+      { code: 'file-error' },
     );
   }
 }
@@ -182,6 +188,7 @@ export async function infer(files: readonly string[], options: InferOptions): Pr
     const source = options.table === undefined ? files.join(', ') : `the table "${options.table}"`;
     throw new JsonAlchemyError(
       `No document in ${source} matches, so there is nothing to infer from.`,
+      { code: 'invalid-argument' },
     );
   }
   for (const line of groups.flatMap(({ notices }) => notices)) console.warn(printable(line));

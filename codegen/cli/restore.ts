@@ -24,6 +24,7 @@ export async function restore(
   if (!kit)
     throw new JsonAlchemyError(
       `There is no drizzle.config.ts in ${process.cwd()}. Run this in a Drizzle app's folder.`,
+      { code: 'invalid-config' },
     );
   const folder = migrationsFolder(kit.config);
   const files = listMigrations(folder);
@@ -31,16 +32,20 @@ export async function restore(
   if (given !== undefined && !(last && resolve(last) === resolve(given) && existsSync(last))) {
     throw new JsonAlchemyError(
       `${given} is not the newest migration in ${folder}. Name that one, or none to add one.`,
+      { code: 'invalid-argument' },
     );
   }
   const theirs = given === undefined ? '' : readFileSync(given, 'utf8');
   if (given !== undefined && (theirs.includes('\0') || theirs.includes('\ufffd'))) {
     throw new JsonAlchemyError(
       `${given} is not UTF-8, which drizzle-kit needs too. Save it as UTF-8.`,
+      { code: 'file-error' },
     );
   }
   if (readManifests(given ?? '', theirs).some(({ objects }) => objects?.length))
-    throw new JsonAlchemyError(`${given} has the JSON views in it already.`);
+    throw new JsonAlchemyError(`${given} has the JSON views in it already.`, {
+      code: 'invalid-argument',
+    });
   const history = readHistory(given === undefined ? files : files.slice(0, -1));
   history.forget();
   // What took the views may have taken our schema too.
@@ -54,7 +59,8 @@ export async function restore(
     ...source,
     isHandWritten: true,
   });
-  if (migration.sql === undefined) throw new JsonAlchemyError('There is no JSON view to restore.');
+  if (migration.sql === undefined)
+    throw new JsonAlchemyError('There is no JSON view to restore.', { code: 'view-not-found' });
   const file =
     given ?? addEmptyMigration(folder, emptyMigrationArgs('restore_json_views', shown(kit.path)));
   saveMigration(file, migration);

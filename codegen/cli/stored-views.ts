@@ -19,6 +19,7 @@ export function chooseViews<T extends StoredView>(
   if (all.length === 0) {
     throw new JsonAlchemyError(
       'This database has no JSON views. Push them, or name another database.',
+      { code: 'view-not-found' },
     );
   }
   const chosen = names.map((given) => {
@@ -35,6 +36,7 @@ export function chooseViews<T extends StoredView>(
     const known = all.map((it) => reportedName(it, all));
     throw new JsonAlchemyError(
       `There is no JSON view ${JSON.stringify(given)} in this database.${suggest(given, known)}`,
+      { code: 'view-not-found' },
     );
   });
   return names.length > 0 ? [...new Set(chosen)] : all;

@@ -56,6 +56,7 @@ export async function wrap(options: { readonly config?: string }): Promise<numbe
   if (changed === undefined) {
     throw new JsonAlchemyError(
       `${shown(path)} is not UTF-8 with an \`export default\` to wrap, and is unchanged. Wrap it by hand:\n${wrapperFix}`,
+      { code: 'file-error' },
     );
   }
   writeFileSync(path, changed);

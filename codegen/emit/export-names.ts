@@ -36,6 +36,7 @@ function viewClaim(relation: RelationPlan): Claim {
   if (isBindingName(key)) return { candidates: [key], rank: chosenByUser };
   throw new JsonAlchemyError(
     `The key ${JSON.stringify(key)} in \`columns\` names an export, so it must be an identifier.`,
+    { code: 'invalid-definition' },
   );
 }
 

@@ -11,7 +11,9 @@ export function specifiersFrom(out: string): (path: string) => string {
   try {
     options = getTsconfig(out)?.config.compilerOptions;
   } catch (error) {
-    throw new JsonAlchemyError(`Could not read tsconfig.json: ${messageOf(error)}`);
+    throw new JsonAlchemyError(`Could not read tsconfig.json: ${messageOf(error)}`, {
+      code: 'invalid-config',
+    });
   }
   // With no tsconfig.json yet, the extension is what suits whichever comes.
   const needsExtension =

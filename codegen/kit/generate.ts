@@ -20,6 +20,7 @@ export function sourceOf(views: Views, history: History, hasBreakpoints = true):
   if (views.owner === undefined && history.presentBeside([]).length > 0) {
     throw new JsonAlchemyError(
       'The migrations have JSON views, but there is no jsonalchemy.config.ts to compare them with. Give its path to withJsonViews.',
+      { code: 'invalid-config' },
     );
   }
   return { history, hasBreakpoints, wanted: wantedBy(views), owner: views.owner ?? codegenOwner() };
@@ -30,7 +31,9 @@ export function addEmptyMigration(folder: string, args: readonly string[]): stri
   const before = listMigrations(folder);
   const file = runKit(args) ? listMigrations(folder).find((it) => !before.includes(it)) : undefined;
   if (file) return file;
-  throw new JsonAlchemyError('`drizzle-kit generate --custom` wrote no migration to fill.');
+  throw new JsonAlchemyError('`drizzle-kit generate --custom` wrote no migration to fill.', {
+    code: 'kit-failed',
+  });
 }
 
 export function saveMigration(file: string, { sql, changes, warnings }: Migration): void {
@@ -65,6 +68,7 @@ export function finishGenerate(request: GenerateRequest): void {
     throw new JsonAlchemyError(
       'drizzle-kit wrote no migration, for the cause above. If it had to ask about a renamed table ' +
         'or column, run it in a terminal and answer.',
+      { code: 'kit-failed' },
     );
   }
   const history = readHistory(files.filter((it) => it !== kitFile));

@@ -72,5 +72,6 @@ export function assertNoConflicts({ conflicts }: History): void {
   throw new JsonAlchemyError(
     `Two branches changed one view:\n  ${conflicts.join('\n  ')}\n` +
       'Delete the migration that has not been deployed, and run `drizzle-kit generate` again.',
+    { code: 'migration-conflict' },
   );
 }

@@ -134,6 +134,7 @@ export async function runPreflight(
     throw new JsonAlchemyError(
       `The table ${displayName(absent)} does not exist, and drizzle-kit would not create it. In ` +
         `drizzle.config.ts, list its file in \`schema\` and '${absent.schema}' in \`schemaFilter\`.`,
+      { code: 'invalid-config' },
     );
   }
 

@@ -24,7 +24,10 @@ import { carriedColumnWarnings } from './warnings.js';
 
 async function confirm(): Promise<boolean> {
   if (!process.stdin.isTTY) {
-    throw new JsonAlchemyError('`strict` needs a terminal to confirm in. Use one, or add --force.');
+    throw new JsonAlchemyError(
+      '`strict` needs a terminal to confirm in. Use one, or add --force.',
+      { code: 'invalid-argument' },
+    );
   }
   const terminal = createInterface({ input: process.stdin, output: process.stdout });
   const answer = await terminal.question('Apply these changes? [y/N] ').catch(() => '');
@@ -48,6 +51,7 @@ function assertNoRivalViews(
     throw new JsonAlchemyError(
       `Your Drizzle schema and jsonalchemy.config.ts both declare a view ${displayName(view)}. ` +
         'Rename one.',
+      { code: 'name-taken' },
     );
   }
 }
@@ -58,6 +62,7 @@ async function assertKitCanBeFollowed(credentials: Credentials): Promise<void> {
   throw new JsonAlchemyError(
     'It cannot be told which database drizzle-kit would reach with its driver. Give `dbCredentials` ' +
       'one `url` that names the host, the port and the database, or install `pg`.',
+    { code: 'wrong-database' },
   );
 }
 

@@ -1,7 +1,7 @@
 // The end of a push: runs the statements that drizzle-kit would have, and ours.
 
 import { type Database, holds, reading, run } from '../../src/database/session.js';
-import { JsonAlchemyError, messageOf } from '../../src/errors.js';
+import { codeOf, JsonAlchemyError, messageOf } from '../../src/errors.js';
 import { assertNotOnCitus } from '../../src/live/citus.js';
 import { apply, type Job } from '../../src/migrate/apply.js';
 import type { Changes } from '../../src/migrate/diff.js';
@@ -55,6 +55,7 @@ function assertNoRuntimeReaders(
       `This push would drop or rename ${what} ${displayName(effect.table)}, which is read by ` +
         `${countOf(names.length, 'run-time view')}: ${names.slice(0, 10).join(', ')}${names.length > 10 ? ', …' : ''}. ` +
         'Nothing was changed. First replace them with views that do not read it, or drop them.',
+      { code: 'column-in-use' },
     );
   }
 }
@@ -80,10 +81,13 @@ function withoutDropsOfOurs(
 function assertSafe(statement: ParsedStatement, installed: readonly InstalledObject[]): void {
   const { sql, syntaxError } = statement;
   if (syntaxError)
-    throw new JsonAlchemyError(`Could not run ${sql}: ${syntaxError}\nNothing was changed.`);
+    throw new JsonAlchemyError(`Could not run ${sql}: ${syntaxError}\nNothing was changed.`, {
+      code: 'kit-failed',
+    });
   if (touchesAny(statement, installed))
     throw new JsonAlchemyError(
       `drizzle-kit would run ${sql} on an object of drizzle-jsonalchemy's. Nothing was changed. Upgrade drizzle-jsonalchemy.`,
+      { code: 'kit-failed' },
     );
 }
 
@@ -102,6 +106,7 @@ async function assertTablesPushed(db: Database, { tables }: PushSource): Promise
   if (missing)
     throw new JsonAlchemyError(
       `drizzle-kit did not finish: ${missing.name} has no column "${missing.column}". The JSON views are as they were.`,
+      { code: 'kit-failed' },
     );
 }
 
@@ -220,7 +225,10 @@ export async function finishPush(
     .then(() => apply({ db, relations }, job))
     .catch((cause: unknown) => {
       const state = isOneTransaction ? 'The tables and the JSON views' : 'The JSON views';
-      throw new JsonAlchemyError(`${messageOf(cause)}\n${state} are as they were.`, { cause });
+      throw new JsonAlchemyError(`${messageOf(cause)}\n${state} are as they were.`, {
+        code: codeOf(cause),
+        cause,
+      });
     });
   await runEach(db, last);
   for (const view of await findViews(db)) {

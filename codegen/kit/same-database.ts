@@ -22,5 +22,6 @@ export function assertSameDatabase(expected: string, found: unknown, finder: str
   throw new JsonAlchemyError(
     `This push began with ${expected}, but ${finder} reached ${found}. Nothing was changed. ` +
       'Give `dbCredentials` one `url` that names the host, the port and the database, and push again.',
+    { code: 'wrong-database' },
   );
 }

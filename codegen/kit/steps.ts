@@ -35,7 +35,10 @@ export function runStep<TAnswer>(request: Request, context: StepContext): TAnswe
 /** Runs the app's drizzle-kit quietly, and returns whether it succeeded. */
 export function runKit(args: readonly string[]): boolean {
   const kit = findKit();
-  if (!kit) throw new JsonAlchemyError('drizzle-kit is not installed here. Install it.');
+  if (!kit)
+    throw new JsonAlchemyError('drizzle-kit is not installed here. Install it.', {
+      code: 'kit-failed',
+    });
   const stdio = ['inherit', 'ignore', 'inherit'] as const;
   return spawnSync(process.execPath, [kit.script, ...args], { stdio: [...stdio] }).status === 0;
 }

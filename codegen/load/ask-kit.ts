@@ -56,6 +56,7 @@ export function askKitForConfig(path: string, kit: KitPackage): KitConfig {
     if (!config) {
       throw new JsonAlchemyError(
         `Could not load ${shown(path)}: ${error ?? 'drizzle-kit stopped before it had read it.'}`,
+        { code: 'invalid-config' },
       );
     }
     Object.assign(process.env, env);

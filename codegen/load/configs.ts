@@ -40,6 +40,7 @@ export function locateConfig(given: string | undefined): string {
   throw new JsonAlchemyError(
     `There is no ${given ?? 'jsonalchemy.config.ts'} in ${process.cwd()}. ` +
       'Run `jsonalchemy init`, or give its path.',
+    { code: 'invalid-config' },
   );
 }
 
@@ -49,6 +50,7 @@ export function locateKitConfig(given: string | undefined): string {
   throw new JsonAlchemyError(
     `There is no ${given ?? 'drizzle.config.ts'} in ${process.cwd()}. Run this in a Drizzle app's folder, ` +
       'or name its drizzle config with --config.',
+    { code: 'invalid-config' },
   );
 }
 
@@ -73,7 +75,10 @@ export function loadConfig(path: string, modules: ProjectModules): JsonAlchemyCo
   const faults = isRecord(config)
     ? faultsIn(config, configRules, ['out', 'views'])
     : ['it needs `export default defineConfig({ out, views })`.'];
-  if (faults.length > 0) throw new JsonAlchemyError(`${shown(path)}: ${faults.join('\n  ')}`);
+  if (faults.length > 0)
+    throw new JsonAlchemyError(`${shown(path)}: ${faults.join('\n  ')}`, {
+      code: 'invalid-config',
+    });
   return defineConfig(config as unknown as JsonAlchemyConfig);
 }
 

@@ -108,6 +108,7 @@ export async function withConnection<T>(
     const isSecret = credentials.driver !== 'pglite';
     throw new JsonAlchemyError(
       `Could not connect to the database: ${isSecret ? withoutPassword(cause, credentials) : cause}`,
+      { code: 'connection-failed' },
     );
   }
   try {

@@ -30,13 +30,16 @@ export function credentialsIn(config: KitConfig | undefined): Credentials {
   if (process.env.DATABASE_URL) return { url: process.env.DATABASE_URL };
   throw new JsonAlchemyError(
     'No database is named. Pass --url, set DATABASE_URL, or give drizzle.config.ts `dbCredentials`.',
+    { code: 'invalid-config' },
   );
 }
 
 function findCredentials(options: ConnectionOptions): Credentials {
   const { url } = options;
   if (url === '')
-    throw new JsonAlchemyError('--url is empty. Is the variable that you passed set?');
+    throw new JsonAlchemyError('--url is empty. Is the variable that you passed set?', {
+      code: 'invalid-argument',
+    });
   return url === undefined ? credentialsIn(findKitConfig(options)?.config) : { url };
 }
 

@@ -63,19 +63,26 @@ export function chooseCredentials(
   if (driver !== undefined && driver !== 'pglite') {
     throw new JsonAlchemyError(
       `the "${driver}" driver is not supported. Use a Postgres URL, or migrations.`,
+      { code: 'unsupported' },
     );
   }
   if (hasClient && !url && !hostFields.database) {
-    throw new JsonAlchemyError('`dbCredentials.client` is not supported. Give a `url` instead.');
+    throw new JsonAlchemyError('`dbCredentials.client` is not supported. Give a `url` instead.', {
+      code: 'unsupported',
+    });
   }
   // The drivers would fall back on a default server, which nobody asked for.
   if (!url && (driver || !hostFields.database)) {
-    throw new JsonAlchemyError('`dbCredentials` has no `url` or `database`. Is DATABASE_URL set?');
+    throw new JsonAlchemyError('`dbCredentials` has no `url` or `database`. Is DATABASE_URL set?', {
+      code: 'invalid-config',
+    });
   }
   if (!url) return hostFields;
   if (driver || !hasValidHostFields(hostFields)) return { driver, url };
   if (kit) return kit.isNext ? { url } : hostFields;
-  throw new JsonAlchemyError('`dbCredentials` has both `url` and `host`. Remove one.');
+  throw new JsonAlchemyError('`dbCredentials` has both `url` and `host`. Remove one.', {
+    code: 'invalid-config',
+  });
 }
 
 /** Whether every driver, and every release of kit, must read them as one and the same database. */

@@ -26,5 +26,6 @@ export function assertGeneratedIsCurrent(project: Project): void {
   throw new JsonAlchemyError(
     `The generated files are missing or out of date: ${stale.join(', ')}. ` +
       'Run `jsonalchemy codegen`, then this command again.',
+    { code: 'stale-generated-files' },
   );
 }

@@ -44,6 +44,7 @@ export function writeChanged(files: readonly GeneratedFile[]): GeneratedFile[] {
       if (!current?.trim() || isGenerated(current)) return current !== text;
       throw new JsonAlchemyError(
         `${shown(path)} was not written by jsonalchemy. Move it, or choose another \`out\`.`,
+        { code: 'file-error' },
       );
     });
     for (const { path, text } of changed) {
@@ -56,6 +57,8 @@ export function writeChanged(files: readonly GeneratedFile[]): GeneratedFile[] {
   } catch (error) {
     for (const draft of drafts) rmSync(draft, { force: true });
     if (error instanceof JsonAlchemyError) throw error;
-    throw new JsonAlchemyError(`Could not write to \`out\`: ${messageOf(error)}`);
+    throw new JsonAlchemyError(`Could not write to \`out\`: ${messageOf(error)}`, {
+      code: 'file-error',
+    });
   }
 }

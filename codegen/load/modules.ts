@@ -93,6 +93,7 @@ export class ProjectModules {
       const cause = messageOf(error).replace(/\nRequire stack:\n- ([^\n]*).*/s, ', imported by $1');
       throw new JsonAlchemyError(
         `Could not load ${shown(path)}: ${cause}${place ? `\n  at ${shown(place[1] as string)}` : ''}`,
+        { code: 'invalid-config' },
       );
     } finally {
       Module.prototype.require = require;

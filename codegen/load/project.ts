@@ -77,6 +77,7 @@ function findCasing(
       throw new JsonAlchemyError(
         `${messageOf(error)}\nCodegen reads it only for \`casing\`. Set that in ` +
           "jsonalchemy.config.ts instead: 'snake_case', or 'camelCase' to keep the keys.",
+        { code: 'invalid-config' },
       );
     }
   }
@@ -84,6 +85,7 @@ function findCasing(
     throw new JsonAlchemyError(
       `drizzle-kit has casing ${kit.casing ?? 'unset'} and codegen has ${casing ?? 'unset'}. ` +
         'Give jsonalchemy.config.ts the same `casing`.',
+      { code: 'invalid-config' },
     );
   }
   return casing;
@@ -116,6 +118,7 @@ function assertNoTableRivals(views: readonly PlannedView[], tables: readonly PgT
   if (!rival) return;
   throw new JsonAlchemyError(
     `The view ${displayName(rival)} has the name of one of your tables. Give it another.`,
+    { code: 'name-taken' },
   );
 }
 
@@ -157,6 +160,7 @@ export function loadProject(options: LoadOptions = {}): Project {
       throw new JsonAlchemyError(
         `${shown(configPath)}: no file exports the table ${displayName(plan.table)}. ` +
           'Export it by name from your table file, as drizzle-kit needs too.',
+        { code: 'invalid-config' },
       );
     }
     tables.set(keyOfName(plan.table), {

@@ -23,6 +23,7 @@ function filesMatching(pattern: string, kit: KitPackage | undefined): string[] {
     throw new JsonAlchemyError(
       `drizzle.config.ts: it is not known how this drizzle-kit reads ${pattern} in \`schema\`. ` +
         'Use plain paths and `*`, or upgrade drizzle-jsonalchemy.',
+      { code: 'invalid-config' },
     );
   }
   const files = glob
@@ -40,6 +41,7 @@ function filesMatching(pattern: string, kit: KitPackage | undefined): string[] {
     : 'It reads the path as a pattern: write `*` in place of each bracket.';
   throw new JsonAlchemyError(
     `drizzle.config.ts: \`schema\` lists ${pattern}, which exists, but drizzle-kit finds no file there. ${fix}`,
+    { code: 'invalid-config' },
   );
 }
 
@@ -52,6 +54,7 @@ export function findSchemaFiles(
   if (files.length > 0) return [...new Set(files)];
   throw new JsonAlchemyError(
     `drizzle.config.ts: \`schema\` (${patterns.join(', ')}) names no file. List your table files.`,
+    { code: 'invalid-config' },
   );
 }
 

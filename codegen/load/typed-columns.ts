@@ -44,11 +44,13 @@ export function columnTypeReader(
     if (!place) {
       throw new JsonAlchemyError(
         `no file exports the table "${getTableName(tableOf(column))}", so its $type cannot be read. Export it by name.`,
+        { code: 'invalid-definition' },
       );
     }
     schemas ??= readColumnTypes([...places.values()], folder, onRead);
     const schema = schemas[[...places.keys()].indexOf(given)];
-    if (schema instanceof Error) throw new JsonAlchemyError(schema.message);
+    if (schema instanceof Error)
+      throw new JsonAlchemyError(schema.message, { code: 'invalid-schema' });
     const name = `${place.exportName}.${place.key}`;
     if (schema) return { label: `${shown(place.module.path)} (the type of ${name})`, ...schema };
     const call = 'baseColumn' in column ? '.$type<T[]>() after .array()' : '.$type<T>()';
@@ -56,6 +58,7 @@ export function columnTypeReader(
       `\`schema\` is left out, but in ${shown(place.module.path)} the column ${name} has no $type, or one that is ` +
         `any, unknown or not found. Give it ${call}, or infer a schema from the rows, and name that file in \`schema\`:\n` +
         `  ${inferCommand(column, dialect, `./${place.exportName}.schema.json`)}`,
+      { code: 'invalid-definition' },
     );
   };
 }

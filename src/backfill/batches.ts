@@ -44,7 +44,8 @@ function assertCanBackfill({ name, table, document }: ViewPlan): void {
       `${displayName(table)} has no primary key to take its rows in order. Add one.`) ||
     (document.sqlType.endsWith(']') &&
       `the column "${document.name}" is an array of documents. Rewrite it whole.`);
-  if (problem) throw new JsonAlchemyError(`Could not backfill "${name}": ${problem}`);
+  if (problem)
+    throw new JsonAlchemyError(`Could not backfill "${name}": ${problem}`, { code: 'unsupported' });
 }
 
 /** Citus locks and rewrites rows only in one shard at a time. With a position of -1, all rows stay together. */

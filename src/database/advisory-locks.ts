@@ -26,6 +26,7 @@ export class BusyError extends JsonAlchemyError {
     super(
       'Could not start: lock timeout, behind another change to JSON views. A transaction that has ' +
         'made a view holds its table, and any function that it installed. Try again when it has ended.',
+      { code: 'lock-timeout' },
     );
     this.lock = lock;
   }

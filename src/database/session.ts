@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { type SQL, sql } from 'drizzle-orm';
 import { isTransaction } from '../drizzle-internals.js';
-import { JsonAlchemyError, messageOf } from '../errors.js';
+import { type ErrorCode, JsonAlchemyError, messageOf } from '../errors.js';
 import { literal, type QualifiedName } from '../postgres/quote.js';
 
 /** Any Drizzle Postgres database or transaction. */
@@ -34,9 +34,19 @@ function sqlStateIn({ errno, code }: DriverError): string | undefined {
 }
 
 export function sqlStateOf(error: unknown): string | undefined {
-  return error instanceof JsonAlchemyError && error.cause
-    ? sqlStateOf(error.cause)
-    : sqlStateIn(driverErrorIn(error));
+  if (!(error instanceof JsonAlchemyError)) return sqlStateIn(driverErrorIn(error));
+  return error.cause ? sqlStateOf(error.cause) : undefined;
+}
+
+const codesBySqlState: Readonly<Record<string, ErrorCode>> = {
+  '23505': 'duplicate-rows',
+  '23514': 'invalid-rows',
+  '55P03': 'lock-timeout',
+};
+
+function failureOf(summary: string, cause: unknown): JsonAlchemyError {
+  const code = codesBySqlState[sqlStateOf(cause) ?? ''] ?? 'database-error';
+  return new JsonAlchemyError(`${summary}: ${describeFailure(cause)}`, { code, cause });
 }
 
 const fixes: [RegExp, string][] = [
@@ -81,6 +91,7 @@ function assertDatabase(db: Database): void {
   if (typeof db?.execute === 'function' && typeof db.transaction === 'function') return;
   throw new JsonAlchemyError(
     '`db` must be a Drizzle database or transaction: pass drizzle(client).',
+    { code: 'invalid-argument' },
   );
 }
 
@@ -91,7 +102,7 @@ export async function run<TRow>(db: Database, statement: string, doing: string):
     const result = await db.execute(sql.raw(statement));
     return Array.isArray(result) ? [...result] : (result as { rows: TRow[] }).rows;
   } catch (cause) {
-    throw new JsonAlchemyError(`Could not ${doing}: ${describeFailure(cause)}`, { cause });
+    throw failureOf(`Could not ${doing}`, cause);
   }
 }
 
@@ -127,7 +138,7 @@ export async function inTransaction<T>(
     });
   } catch (cause) {
     if (cause instanceof JsonAlchemyError) throw cause;
-    throw new JsonAlchemyError(`The transaction failed: ${describeFailure(cause)}`, { cause });
+    throw failureOf('The transaction failed', cause);
   }
 }
 

@@ -108,7 +108,7 @@ async function explainWait(
     row?.hasWritten &&
       'This transaction has written to the table, and two that do so block each other. Create the view before any write.',
   ];
-  return new JsonAlchemyError(lines.filter(Boolean).join('\n  '), { cause });
+  return new JsonAlchemyError(lines.filter(Boolean).join('\n  '), { code: 'lock-timeout', cause });
 }
 
 /** Starts again while the app's transactions hold a table, and lets its queries through in between. */

@@ -23,10 +23,14 @@ function textOf(value: unknown): string {
 
 export function constantOf(value: unknown): Constant {
   if (is(value, Placeholder) || is(value, Param)) {
-    throw new JsonAlchemyError('`where` has a placeholder, but a view takes none. Give a value.');
+    throw new JsonAlchemyError('`where` has a placeholder, but a view takes none. Give a value.', {
+      code: 'invalid-definition',
+    });
   }
   if (value === undefined) {
-    throw new JsonAlchemyError('`where` compares with undefined. Give a value, or use isNull().');
+    throw new JsonAlchemyError('`where` compares with undefined. Give a value, or use isNull().', {
+      code: 'invalid-definition',
+    });
   }
   if (value === null || typeof value === 'boolean') return { kind: 'constant', sql: String(value) };
   if (typeof value === 'bigint' || (typeof value === 'number' && Number.isFinite(value))) {
@@ -37,5 +41,6 @@ export function constantOf(value: unknown): Constant {
   throw new JsonAlchemyError(
     `\`where\` has the text ${JSON.stringify(text)}, which Postgres cannot hold. ` +
       'Remove the NUL or the lone surrogate.',
+    { code: 'invalid-definition' },
   );
 }

@@ -126,6 +126,7 @@ function assertNoRelativeDate(test: readonly Term[]): void {
   throw new JsonAlchemyError(
     `\`where\` has the date ${relative}, which Postgres would fix at the day of the push. ` +
       'Give a date, or use now() with `indexes: false`.',
+    { code: 'invalid-definition' },
   );
 }
 
@@ -143,6 +144,7 @@ export function describeFilter(
     throw new JsonAlchemyError(
       `\`where\` reads ${foreign}, which is not a column of "${table.name}". ` +
         'Filter on that table only, or use a subquery with `indexes: false`.',
+      { code: 'invalid-definition' },
     );
   }
   testsOf(filter.tree).forEach(assertNoRelativeDate);

@@ -74,5 +74,7 @@ export function inferSchema(documents: Iterable<unknown>): JsonObject {
     typeof documents === 'object' && documents !== null && Symbol.iterator in documents;
   for (const document of isList ? documents : []) seen.add(document);
   if (seen.count > 0) return schemaOf(seen);
-  throw new JsonAlchemyError('inferSchema needs a list of at least one document.');
+  throw new JsonAlchemyError('inferSchema needs a list of at least one document.', {
+    code: 'invalid-argument',
+  });
 }

@@ -27,7 +27,7 @@ export function readRecord(text: string, viewName: string): ViewRecord {
   } catch (cause) {
     throw new JsonAlchemyError(
       `The comment on the view "${viewName}" was edited. Create it again.`,
-      { cause },
+      { code: 'damaged-record', cause },
     );
   }
 }

@@ -40,6 +40,7 @@ export async function assertNotOnCitus(db: Database, plans: readonly ViewPlan[])
     const { name } = live.find((it) => keyOfName(it.table) === keyOfName(table)) as ViewPlan;
     throw new JsonAlchemyError(
       `View "${name}": ${citusRefusal(displayName(table))}. ${citusAdvice}`,
+      { code: 'unsupported' },
     );
   }
 }

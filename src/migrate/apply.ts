@@ -58,6 +58,7 @@ export async function assertNamesFree(tx: Database, { put, formers }: Changes): 
       : 'was created at run time';
   throw new JsonAlchemyError(
     `The view "${object.plan.name}" needs the name ${displayName(object)}, which is taken by ${taken.holder}, which ${origin}. Rename or drop it, or rename the view.`,
+    { code: 'name-taken' },
   );
 }
 
@@ -72,7 +73,9 @@ async function assertDone(tx: Database, job: Job): Promise<void> {
   const left = changesBetween(await job.findResult(tx), job.wanted);
   if (isEmpty(left)) return;
   const names = [...left.put, ...left.drop].map(describeObject).join(', ');
-  throw new JsonAlchemyError(`These still differ from the source after the change: ${names}.`);
+  throw new JsonAlchemyError(`These still differ from the source after the change: ${names}.`, {
+    code: 'drift',
+  });
 }
 
 async function complete(

@@ -2,7 +2,7 @@
 // that it changes, with the hash that each has before and after. The database checks the list when the
 // migration runs, and the next `generate` starts from it.
 
-import { JsonAlchemyError } from '../errors.js';
+import { type ErrorCode, JsonAlchemyError } from '../errors.js';
 import { readLegacyEntries, readLegacyRoutines } from '../legacy/migrations.js';
 import { type ObjectIdentity, unknown } from '../objects/model.js';
 import { isView } from '../objects/views.js';
@@ -86,18 +86,21 @@ export function readManifests(
 ): (Partial<Manifest> & { format: number })[] {
   const headings = [...sql.matchAll(/^[ \t]*-- jsonalchemy:(\d+) /gm)];
   return headings.map(({ 1: digits, index }, at) => {
-    const fail = (problem: string): never => {
-      throw new JsonAlchemyError(`${file}:${sql.slice(0, index).split('\n').length}: ${problem}`);
+    const fail = (code: ErrorCode, problem: string): never => {
+      throw new JsonAlchemyError(`${file}:${sql.slice(0, index).split('\n').length}: ${problem}`, {
+        code,
+      });
     };
     const [format, text] = [Number(digits), sql.slice(index, headings[at + 1]?.index)];
-    if (format > migrationFormat) fail('written by a newer drizzle-jsonalchemy. Upgrade this one.');
+    if (format > migrationFormat)
+      fail('newer-format', 'written by a newer drizzle-jsonalchemy. Upgrade this one.');
     if (text.trimStart().startsWith(uninstallHeading)) return { format };
     try {
       if (format === migrationFormat) return { format, ...parseManifest(text) };
       const routines = at === 0 ? readLegacyRoutines(sql) : [];
       return { format, routines, objects: readLegacyEntries(format, text) };
     } catch {
-      return fail('this record was damaged. Restore it from version control.');
+      return fail('damaged-record', 'this record was damaged. Restore it from version control.');
     }
   });
 }

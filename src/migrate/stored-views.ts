@@ -24,7 +24,9 @@ import { execute } from './executor.js';
 import { planSweep } from './prebuild.js';
 
 export function changedMeanwhile(name: string): JsonAlchemyError {
-  return new JsonAlchemyError(`The view "${name}" was changed meanwhile. Try again.`);
+  return new JsonAlchemyError(`The view "${name}" was changed meanwhile. Try again.`, {
+    code: 'concurrent-change',
+  });
 }
 
 export function targetOf(db: Database, view: StoredView): Target {
@@ -92,6 +94,7 @@ async function repairLive(db: Database, view: StoredView, after?: string): Promi
   if (!tables[0]) {
     throw new JsonAlchemyError(
       `Could not refresh "${plan.name}": its live table is missing. Run \`jsonalchemy status\` for the fix.`,
+      { code: 'drift' },
     );
   }
   const fault = await findLiveFault(db, tables[0]);

@@ -29,6 +29,7 @@ async function assertNotPartitioned(db: Database, table: QualifiedName): Promise
   throw new JsonAlchemyError(
     `Postgres cannot build an index concurrently on the partitioned table ${displayName(table)}. ` +
       'Point the view at one partition, or build in the ordinary way.',
+    { code: 'unsupported' },
   );
 }
 

@@ -25,12 +25,14 @@ function show(name: ViewName): string {
 export function noSuchView(name: ViewName): JsonAlchemyError {
   return new JsonAlchemyError(
     `There is no JSON view ${show(name)} in this database. Create it, or push.`,
+    { code: 'view-not-found' },
   );
 }
 
 export function ambiguousName(name: ViewName): JsonAlchemyError {
   return new JsonAlchemyError(
     `Several Postgres schemas have a JSON view ${show(name)}. Put its schema and a dot before the name.`,
+    { code: 'ambiguous-view' },
   );
 }
 
@@ -92,5 +94,6 @@ export async function requireView(db: Database, name: ViewName): Promise<StoredV
   if (!view.isDropped) return view;
   throw new JsonAlchemyError(
     `The view ${show(name)} was dropped from outside. Restore it with refreshJsonView, or \`jsonalchemy refresh\`.`,
+    { code: 'drift' },
   );
 }

@@ -44,6 +44,7 @@ export function assertKnownFormat(object: QualifiedName, format: number): void {
   if (format <= currentFormat) return;
   throw new JsonAlchemyError(
     `${displayName(object)} was made by a newer drizzle-jsonalchemy. Upgrade this one.`,
+    { code: 'newer-format' },
   );
 }
 

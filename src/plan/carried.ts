@@ -32,6 +32,7 @@ export function carriedBy(
     throw new JsonAlchemyError(
       `\`include\` names "${name}", which is not a column of ${displayName(table)}.` +
         suggest(name, known),
+      { code: 'invalid-definition' },
     );
   };
   const listed = new Map<TableColumn, string>();
@@ -40,6 +41,7 @@ export function carriedBy(
     if (listed.has(column) && !Array.isArray(include)) {
       throw new JsonAlchemyError(
         `\`include\` gives the column "${column.name}" the keys "${listed.get(column)}" and "${key}". Keep one.`,
+        { code: 'invalid-definition' },
       );
     }
     listed.set(column, key);

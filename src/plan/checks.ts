@@ -50,31 +50,39 @@ function checkRelation(relation: RelationPlan, plan: ViewPlan): void {
     throw new JsonAlchemyError(
       `${name} would have ${countOf(relation.columns.length, 'column')}, and Postgres allows ` +
         `${countOf(limits.columns, 'column')}. ${narrowIt}.`,
+      { code: 'invalid-definition' },
     );
   }
   if (relation.columns.length === 0) {
-    throw new JsonAlchemyError(`${name} would have no column. Widen \`pick\` or \`include\`.`);
+    throw new JsonAlchemyError(`${name} would have no column. Widen \`pick\` or \`include\`.`, {
+      code: 'invalid-definition',
+    });
   }
   if (keyOfName(relation) === keyOfName(table)) {
-    throw new JsonAlchemyError(`${name} is the table's own name. Give the view another.`);
+    throw new JsonAlchemyError(`${name} is the table's own name. Give the view another.`, {
+      code: 'invalid-definition',
+    });
   }
   if (relation.storage === 'view') return;
   if (table.primaryKey.length === 0) {
     throw new JsonAlchemyError(
       `${name} is ${relation.storage}, which needs a primary key on ${displayName(table)} to ` +
         "tell rows apart. Add one, or use storage: 'view' without `useMaterializedView`.",
+      { code: 'invalid-definition' },
     );
   }
   if (table.hasRowSecurity && !mayCopyGuardedRows(plan, relation)) {
     throw new JsonAlchemyError(
       `${name} would copy rows out of ${displayName(table)}, past its row-level security. ` +
         "Use storage: 'live' or 'view' with `securityInvoker`, or accept that with `bypassRowSecurity: true`.",
+      { code: 'invalid-definition' },
     );
   }
   if (widestRow(relation) > limits.rowBytes) {
     throw new JsonAlchemyError(
       `a row of ${name} could take ${countOf(widestRow(relation), 'byte')}, and Postgres stores ` +
         `at most ${countOf(limits.rowBytes, 'byte')}. ${narrowIt}, or use storage: 'view'.`,
+      { code: 'invalid-definition' },
     );
   }
 }
@@ -84,11 +92,13 @@ function checkLive({ filter, table }: ViewPlan): void {
     throw new JsonAlchemyError(
       `\`where\` uses ${filter.unindexable}, whose result can change with no write for a trigger ` +
         "to see. Move that part into the view's queries, or use storage: 'view' with `indexes: false`.",
+      { code: 'invalid-definition' },
     );
   }
   if (table.primaryKey.some(({ sqlType }) => sqlType.endsWith(']'))) {
     throw new JsonAlchemyError(
       "live storage takes no array in a primary key. Use storage: 'view'.",
+      { code: 'invalid-definition' },
     );
   }
 }
@@ -114,6 +124,7 @@ export function assertNamesStayText({ relations }: ViewPlan): void {
   throw new JsonAlchemyError(
     `the name ${JSON.stringify(unsafe)} has a double quote, which this Drizzle does not escape. Upgrade ` +
       'drizzle-orm to 0.45.2, or choose another `name` in `columns`, or `omit` the property.',
+    { code: 'unsupported' },
   );
 }
 
@@ -126,6 +137,7 @@ export function checkPlan(plan: ViewPlan): string[] {
     throw new JsonAlchemyError(
       `\`where\` uses ${plan.filter.unindexable}, which Postgres does not allow in an index ` +
         "predicate. Set `indexes: false`, or move that part into the view's queries.",
+      { code: 'invalid-definition' },
     );
   }
   return plan.relations.flatMap((relation) => {
@@ -147,6 +159,7 @@ export function assertDistinctNames(plans: readonly ViewPlan[]): void {
         throw new JsonAlchemyError(
           `The views "${owner.name}" and "${plan.name}" both need the name ` +
             `${displayName(relation)}. Rename one, or name its array in \`columns\`.`,
+          { code: 'invalid-definition' },
         );
       }
       owners.set(keyOfName(relation), plan);

@@ -30,7 +30,9 @@ function claimNames(
   const distinct = withSuffix(name, hashOf(identity));
   const keys = [key, exactPath, name, distinct];
   if (overrides.key !== undefined && !isUsableKey(overrides.key)) {
-    throw new JsonAlchemyError(`Drizzle reserves the key "${overrides.key}". Choose another.`);
+    throw new JsonAlchemyError(`Drizzle reserves the key "${overrides.key}". Choose another.`, {
+      code: 'invalid-definition',
+    });
   }
   return {
     names: overrides.name
@@ -114,6 +116,7 @@ function methodFor(
   throw new JsonAlchemyError(
     `\`columns\` asks for a ${indexOption} index on ${JSON.stringify(path)}, whose type takes none. ` +
       `Remove that \`index\`${fix}.`,
+    { code: 'invalid-definition' },
   );
 }
 

@@ -51,7 +51,7 @@ function labelOf(member: Member): string {
 }
 
 function refusal(problem: string): JsonAlchemyError {
-  return new JsonAlchemyError(`\`indexes\` ${problem}`);
+  return new JsonAlchemyError(`\`indexes\` ${problem}`, { code: 'invalid-definition' });
 }
 
 function drizzleColumn({ key }: TableColumn, { options }: Context): PgColumn {

@@ -18,7 +18,9 @@ interface Property {
 }
 
 export function columnsError(path: readonly string[], problem: string): JsonAlchemyError {
-  return new JsonAlchemyError(`\`columns\` at ${JSON.stringify(path.join('.'))}: ${problem}`);
+  return new JsonAlchemyError(`\`columns\` at ${JSON.stringify(path.join('.'))}: ${problem}`, {
+    code: 'invalid-definition',
+  });
 }
 
 function containerTypeIn({ type }: Pick<ColumnOptions, 'type'>): ContainerType | undefined {

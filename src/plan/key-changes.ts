@@ -64,7 +64,9 @@ export function assertKeysKeepMeaning(
     return `the key ${JSON.stringify(key)} reads ${describe(former)}, and would now read ${describe(holder)}. ${fixFor(former, holder, isStillRead, startAfresh)}`;
   });
   if (faults.length === 0) return;
-  throw new JsonAlchemyError(`View ${JSON.stringify(relation.name)}: ${faults.join('\n  ')}`);
+  throw new JsonAlchemyError(`View ${JSON.stringify(relation.name)}: ${faults.join('\n  ')}`, {
+    code: 'key-changed',
+  });
 }
 
 /** Says which is which, where a property's usual key went to something else. */

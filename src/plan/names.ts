@@ -42,6 +42,7 @@ export function allocate(claims: readonly Claim[], what: string): string[] {
         throw new JsonAlchemyError(
           `two things would have the ${what} ${JSON.stringify(claim.candidates[0])}. ` +
             'Give one another in `columns`.',
+          { code: 'invalid-definition' },
         );
       }
       rivals.set(name, [...(rivals.get(name) ?? []), claim]);

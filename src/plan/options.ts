@@ -200,5 +200,6 @@ export function checkDefinition({ name, options }: JsonViewDefinition): void {
     ...(isName(name) ? [] : ['The name must be text that is not empty and has no NUL.']),
     ...faultsIn(isRecord(options) ? options : {}, viewRules, ['column']),
   ];
-  if (faults.length > 0) throw new JsonAlchemyError(faults.join('\n  '));
+  if (faults.length > 0)
+    throw new JsonAlchemyError(faults.join('\n  '), { code: 'invalid-definition' });
 }

@@ -67,6 +67,7 @@ function parentIdDrafts(level: Level, { table, options }: Context): Draft[] {
     throw new JsonAlchemyError(
       `the array ${JSON.stringify(level.path.join('.'))} needs a parent_id, but ` +
         `${displayName(table)} has no primary key. Add one, set id_property, or \`omit\` the array.`,
+      { code: 'invalid-definition' },
     );
   }
   if (furtherKeys.length > 0) return [];
@@ -80,6 +81,7 @@ function assertNoIndexAsked(level: Level, indexes: readonly unknown[], selection
   throw new JsonAlchemyError(
     `an index is asked for inside the array ${JSON.stringify(level.path.join('.'))}, but a plain ` +
       "view cannot index elements. Use storage: 'live', or `useMaterializedView`.",
+    { code: 'invalid-definition' },
   );
 }
 
@@ -248,7 +250,10 @@ export function planViews(
     }
   });
   if (errors.length === 1) throw errors[0];
-  if (errors.length > 1) throw new JsonAlchemyError(errors.map(messageOf).join('\n'));
+  if (errors.length > 1)
+    throw new JsonAlchemyError(errors.map(messageOf).join('\n'), {
+      code: (errors[0] as JsonAlchemyError).code,
+    });
   assertDistinctNames(views.map((view) => view.plan));
   return views;
 }

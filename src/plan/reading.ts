@@ -57,6 +57,7 @@ function chosenType(
   throw new JsonAlchemyError(
     `${option} gives ${JSON.stringify(path)} the type "${chosen}", but it holds objects or arrays. ` +
       'The type that can apply is "jsonb". Or give types to the paths inside it.',
+    { code: 'invalid-definition' },
   );
 }
 
@@ -100,6 +101,7 @@ export function readingOf(
     throw new JsonAlchemyError(
       `\`columns\` gives ${JSON.stringify(path)} a \`precision\`, but it has no seconds. ` +
         `Remove that, or give it one of the types ${times.join(', ')}.`,
+      { code: 'invalid-definition' },
     );
   }
   const { precision = options.precision ?? 6 } = overrides;

@@ -81,6 +81,7 @@ export class Selection {
       ...unmatched('indexes', this.#indexed, this.#kept),
       ...unmatched('columns', Object.keys(columns), named),
     ];
-    if (faults.length > 0) throw new JsonAlchemyError(faults.join('\n  '));
+    if (faults.length > 0)
+      throw new JsonAlchemyError(faults.join('\n  '), { code: 'invalid-definition' });
   }
 }

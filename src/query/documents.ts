@@ -28,6 +28,7 @@ export function documentOf(value: unknown, caller: string): Document {
     /^jsonb?\[/.test(type)
       ? `${caller}: ${given} is an array of documents. Use Drizzle's array operators, or set it whole.`
       : `${caller}: ${given} is of type ${type}. Pass a json or jsonb column.`,
+    { code: 'invalid-argument' },
   );
 }
 

@@ -44,6 +44,7 @@ function refuseUndecoded(key: string): never {
   throw new JsonAlchemyError(
     `Drizzle 0.45 does not decode \`extras\`, so the field ${JSON.stringify(key)} would not have its type. ` +
       `Use db.select(), or select sql\`\${field}::text\`.as(…) and pass its value to field.mapFromDriverValue().`,
+    { code: 'invalid-argument' },
   );
 }
 
@@ -81,6 +82,7 @@ export class FieldSql extends SQL {
     throw new JsonAlchemyError(
       `The field ${JSON.stringify(this.#info.key)} is an expression, and Drizzle takes only a column of the table here. ` +
         'To upsert by it, add { on: [<its path>], unique: true } to `indexes`, in view or live storage.',
+      { code: 'invalid-argument' },
     );
   }
 

@@ -122,6 +122,7 @@ export function has<TField extends SQLWrapper>(
     const fix = type === 'json' ? ' Pass valueAt(column).' : '';
     throw new JsonAlchemyError(
       `has takes a field or column that is an array or jsonb${type && `, not one of type ${type}`}.${fix}`,
+      { code: 'invalid-argument' },
     );
   }
   if (only !== undefined && only !== 'array')

@@ -103,7 +103,9 @@ export function encode(whole: unknown, start: Place, encoding: Encoding): Encode
     }
     if (ancestors.size > 0 && isChange(given)) {
       const fix = `To change ${JSON.stringify(pathText(start.path))} in part, put its object in merge().`;
-      throw new JsonAlchemyError(`${refusal(place, 'JSON', given).message} ${fix}`);
+      throw new JsonAlchemyError(`${refusal(place, 'JSON', given).message} ${fix}`, {
+        code: 'invalid-argument',
+      });
     }
     const property = place.outline?.property;
     if (property?.type && !property.isList) return propertyText(given, property, place);
@@ -114,6 +116,7 @@ export function encode(whole: unknown, start: Place, encoding: Encoding): Encode
     if (ancestors.has(given))
       throw new JsonAlchemyError(
         `${subjectOf(place)} takes JSON, not an object that contains itself.`,
+        { code: 'invalid-argument' },
       );
     assertDepth(place, ancestors.add(given).size, limits.documentDepth);
     // Loops, since a callback would triple the stack that a deep value needs.

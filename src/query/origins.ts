@@ -19,11 +19,13 @@ export function originOf(view: unknown, caller: string): Origin {
       `${caller}: the view "${getViewName(view)}" has no fields. If an earlier version generated it, ` +
         'run `jsonalchemy codegen`. Else pass the main view of a jsonView: not an array view, or one of your own.' +
         (caller === 'patch' ? ` ${arrayExample}` : ''),
+      { code: 'invalid-argument' },
     );
   }
   const given = is(view, Table) ? `, not the table "${getTableName(view)}"` : '';
   throw new JsonAlchemyError(
     `${caller}: pass ${caller === 'patch' ? 'a json or jsonb column, ' : ''}a generated view, or the \`view\` of a run-time handle${given}.`,
+    { code: 'invalid-argument' },
   );
 }
 
@@ -51,5 +53,6 @@ export function columnIn(table: object | undefined, column: PgColumn, caller: st
     other === wanted
       ? `${caller}: the view reads the column "${column.name}" of ${wanted}. Pass a table or subquery that has it.`
       : `${caller}: the view reads the table ${wanted}${other ? `, not ${other}` : ''}. Pass that table or an alias of it.`,
+    { code: 'invalid-argument' },
   );
 }

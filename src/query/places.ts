@@ -66,5 +66,6 @@ export function assertDepth(place: Place, depth: number, most: number = limits.p
   if (depth <= most) return;
   throw new JsonAlchemyError(
     `${subjectOf(place)} is nested more than ${countOf(most, 'level')} deep, which is the limit.`,
+    { code: 'invalid-argument' },
   );
 }

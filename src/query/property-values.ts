@@ -25,6 +25,7 @@ function acceptedTime(value: unknown, text: string, property: Property, place: P
     : "a string that matches its schema's pattern, since no usual spelling of a time does";
   throw new JsonAlchemyError(
     `${refusal(place, 'what its schema accepts', value).message} Give it ${takes}.`,
+    { code: 'invalid-argument' },
   );
 }
 

@@ -46,5 +46,7 @@ export function unknownKey(view: object, key: string, caller: string): JsonAlche
   const problem = Object.hasOwn(getViewSelectedFields(view as View), key)
     ? `is a column that ${name} carries, and is not in the document. Use the table's own column.`
     : explain(originOf(view, caller), name, key, caller === 'patch');
-  return new JsonAlchemyError(`${caller}: ${JSON.stringify(key)} ${problem}`);
+  return new JsonAlchemyError(`${caller}: ${JSON.stringify(key)} ${problem}`, {
+    code: 'invalid-argument',
+  });
 }

@@ -54,7 +54,9 @@ function describe(value: unknown): string {
 }
 
 export function refusal(place: Place, takes: string, value: unknown): JsonAlchemyError {
-  return new JsonAlchemyError(`${subjectOf(place)} takes ${takes}, not ${describe(value)}.`);
+  return new JsonAlchemyError(`${subjectOf(place)} takes ${takes}, not ${describe(value)}.`, {
+    code: 'invalid-argument',
+  });
 }
 
 /** Postgres takes NaN for the greatest number, so a comparison with it would match without a word. */

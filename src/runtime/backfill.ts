@@ -36,7 +36,10 @@ export async function backfillJsonView(
     faults.push(
       'A transaction would keep every row locked until its end. Pass the database itself.',
     );
-  if (faults.length > 0) throw new JsonAlchemyError(`backfillJsonView: ${faults.join('\n  ')}`);
+  if (faults.length > 0)
+    throw new JsonAlchemyError(`backfillJsonView: ${faults.join('\n  ')}`, {
+      code: 'invalid-argument',
+    });
   const { tally: _tally, ...result } = await backfill(
     db,
     (await requireView(db, name)).plan,

@@ -38,7 +38,10 @@ export async function checkJsonView(
   options: CheckOptions = {},
 ): Promise<ValueProblem[]> {
   const faults = faultsIn({ ...options }, optionRules);
-  if (faults.length > 0) throw new JsonAlchemyError(`checkJsonView: ${faults.join('\n  ')}`);
+  if (faults.length > 0)
+    throw new JsonAlchemyError(`checkJsonView: ${faults.join('\n  ')}`, {
+      code: 'invalid-argument',
+    });
   const { limit = Infinity, kinds = allKinds } = options;
   // Not at the top: an app that never checks should not load ajv.
   const { scanView } = await import('../check/scan.js');

@@ -90,11 +90,13 @@ async function claimName(
   if (isFromCodegen(existing.owner)) {
     throw new JsonAlchemyError(
       `The view "${name}" comes from jsonalchemy.config.ts. Change it there, or choose another name.`,
+      { code: 'view-from-config' },
     );
   }
   if (!replace) {
     throw new JsonAlchemyError(
       `The view "${name}" already exists. Pass { replace: true } to replace it.`,
+      { code: 'view-exists' },
     );
   }
   if (existing.owner !== owner) throw changedMeanwhile(name);
@@ -173,7 +175,10 @@ export async function createJsonView<TOptions extends JsonViewOptions>(
   if (options.concurrently && isTransaction(db)) {
     faults.push('`concurrently` cannot run inside a transaction. Pass the database itself.');
   }
-  if (faults.length > 0) throw new JsonAlchemyError(`createJsonView: ${faults.join('\n  ')}`);
+  if (faults.length > 0)
+    throw new JsonAlchemyError(`createJsonView: ${faults.join('\n  ')}`, {
+      code: 'invalid-argument',
+    });
   const planned = await planDefinition(db, definition);
   const keepsIndexes = options.replace && !options.dropExistingIndexes;
   const record = keepsIndexes ? await keepStoredShortcuts(db, planned) : planned;

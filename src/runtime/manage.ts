@@ -54,6 +54,7 @@ export async function dropJsonView(db: Database, name: ViewName): Promise<void> 
   if (view && isFromCodegen(view.owner)) {
     throw new JsonAlchemyError(
       `The view "${view.plan.name}" comes from jsonalchemy.config.ts. Remove it there, and push.`,
+      { code: 'view-from-config' },
     );
   }
   // An interrupted create may have left indexes, and no view.

@@ -73,6 +73,7 @@ export class LocalSchemaFiles implements SchemaFiles {
     const label = this.#labelOf(absolute);
     throw new JsonAlchemyError(
       `${label}: there is no such schema file in ${this.#folder}.${suggest(label, nearby)}`,
+      { code: 'file-error' },
     );
   }
 
@@ -136,13 +137,16 @@ export class LocalSchemaFiles implements SchemaFiles {
       throw new JsonAlchemyError(
         `${label}: a schema file can be at most ${limits.fileBytes / 2 ** 20} MB. ` +
           'Move the part that you query to a file of its own.',
+        { code: 'invalid-schema' },
       );
     }
     let bytes: Buffer;
     try {
       bytes = readFileSync(path);
     } catch (error) {
-      throw new JsonAlchemyError(`${label}: cannot be read (${messageOf(error)}).`);
+      throw new JsonAlchemyError(`${label}: cannot be read (${messageOf(error)}).`, {
+        code: 'file-error',
+      });
     }
     return { url: pathToFileURL(path).href, label, content: decodeSchemaFile(bytes, label) };
   }

@@ -27,6 +27,7 @@ function loadFile(source: string, { files }: SchemaAccess): LoadedSchema {
     throw new JsonAlchemyError(
       '`schema` must be an object or the path of a local file. Parse JSON text first, and save ' +
         'a remote schema to a file.',
+      { code: 'invalid-definition' },
     );
   }
   // The path itself may have a `#`.
@@ -64,5 +65,6 @@ export function loadSchema(
   if (typeOf) return loadConverted(typeOf(column));
   throw new JsonAlchemyError(
     "`schema` is needed at run time, since only codegen can read a column's $type. Pass a JSON Schema or a Zod schema.",
+    { code: 'invalid-definition' },
   );
 }

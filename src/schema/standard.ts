@@ -56,7 +56,9 @@ function converterIn<T>(load: LoadPackage | undefined, name: string, fix: string
   } catch (error) {
     if (!/cannot find|not defined by "exports"/i.test(messageOf(error))) throw error;
   }
-  throw new JsonAlchemyError(`\`schema\` needs the package ${name}, which was not found. ${fix}`);
+  throw new JsonAlchemyError(`\`schema\` needs the package ${name}, which was not found. ${fix}`, {
+    code: 'invalid-schema',
+  });
 }
 
 interface ZodPart {
@@ -100,6 +102,7 @@ function fromZod(schema: StandardSchema, side: Side, load?: LoadPackage): Part {
     throw new JsonAlchemyError(
       "`schema` is from Zod 3, which has no converter to JSON Schema. Import z from 'zod/v4' for it, or " +
         'give the column .$type<z.infer<typeof yourSchema>>() and leave `schema` out.',
+      { code: 'invalid-schema' },
     );
   }
   const libraryOptions = {
@@ -209,6 +212,7 @@ function convert(schema: StandardSchema, side: Side, load?: LoadPackage): Part {
   throw new JsonAlchemyError(
     `\`schema\` is from ${vendor}, and has no converter to JSON Schema of its own. Upgrade ${vendor}, or pass ` +
       'the JSON Schema that its converter gives, or give the column a .$type<T>() and leave `schema` out.',
+    { code: 'invalid-schema' },
   );
 }
 
@@ -280,7 +284,7 @@ export function jsonSchemaOf(schema: StandardSchema, load?: LoadPackage): Conver
     throw new JsonAlchemyError(
       `${schema['~standard'].vendor} could not convert \`schema\` to a JSON Schema: ${messageOf(cause)}. ` +
         'Leave that part out of it, or pass a JSON Schema.',
-      { cause },
+      { code: 'invalid-schema', cause },
     );
   }
 }

@@ -32,7 +32,7 @@ export function compileSchema(
     if (!(cause instanceof RangeError)) throw cause;
     throw new JsonAlchemyError(
       'The schema nests too deeply to validate. Give the view a schema of only the part that you query.',
-      { cause },
+      { code: 'invalid-schema', cause },
     );
   }
 }

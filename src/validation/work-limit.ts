@@ -39,5 +39,6 @@ export function countVisit(): void {
   throw new JsonAlchemyError(
     'The schema applies the same definitions to one value over and over, so validation would not ' +
       'end. Let each "allOf", "anyOf" or "oneOf" reach a definition only once.',
+    { code: 'invalid-schema' },
   );
 }

@@ -61,6 +61,7 @@ export function chooseColumn(
     const tables = new Set(all.map(({ table }) => table.name));
     throw new JsonAlchemyError(
       `--table must name a table with a JSON column: ${[...tables].join(', ')}.`,
+      { code: 'invalid-argument' },
     );
   }
   const named = inTable.filter((it) =>
@@ -71,5 +72,6 @@ export function chooseColumn(
   if (chosen && isClear) return chosen;
   throw new JsonAlchemyError(
     `--column must name one JSON column: ${(chosen ? named : inTable).map(labelOf).join(', ')}.`,
+    { code: 'invalid-argument' },
   );
 }

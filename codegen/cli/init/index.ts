@@ -43,7 +43,9 @@ export async function init(options: InitOptions): Promise<number> {
   const folder = dirname(kitPath);
   const existing = findConfig(folder, 'jsonalchemy');
   if (existing)
-    throw new JsonAlchemyError(`${shown(existing)} exists already. Add your views to it.`);
+    throw new JsonAlchemyError(`${shown(existing)} exists already. Add your views to it.`, {
+      code: 'file-error',
+    });
   const modules = new ProjectModules();
   const kit = loadKitConfig(kitPath, modules);
   loadSchemaFiles(enterKitFolder([kit.schema ?? []].flat(), folder), modules);
@@ -52,6 +54,7 @@ export async function init(options: InitOptions): Promise<number> {
   if (columns.length === 0)
     throw new JsonAlchemyError(
       `No table in the \`schema\` of ${shown(kitPath)} has a json or jsonb column. Add one.`,
+      { code: 'invalid-config' },
     );
   const chosen = chooseColumn(columns, options);
 

@@ -26,7 +26,8 @@ async function observe(
   await withConnection(credentialsIn(kit), (db) =>
     sampleTable(db, sample, ({ typed }) => seen.add(decodeTwice(typed) ?? typed, exports)),
   );
-  if (seen.count === 0) throw new JsonAlchemyError('The column has no documents yet.');
+  if (seen.count === 0)
+    throw new JsonAlchemyError('The column has no documents yet.', { code: 'invalid-argument' });
   return seen;
 }
 

@@ -12,6 +12,7 @@ const longestText = 200 * 1024 * 1024;
 function tooLong(file: string): JsonAlchemyError {
   return new JsonAlchemyError(
     `${file}: one JSON value can be at most ${longestText / 2 ** 20} MB. Write a document a line.`,
+    { code: 'file-error' },
   );
 }
 
@@ -31,6 +32,7 @@ async function* textOf(file: string): AsyncGenerator<string> {
     if (!(error instanceof TypeError)) {
       throw new JsonAlchemyError(
         `${file}: cannot be read (${messageOf(error)}). Give a JSON or JSON Lines file.`,
+        { code: 'file-error' },
       );
     }
     // A chunk may start inside a character, which is no fault.
@@ -40,6 +42,7 @@ async function* textOf(file: string): AsyncGenerator<string> {
       .split('\ufffd');
     throw new JsonAlchemyError(
       `${file}:${line + sound.split('\n').length - 1}: this is not UTF-8 or UTF-16. Save it as UTF-8.`,
+      { code: 'file-error' },
     );
   }
 }

@@ -48,7 +48,10 @@ async function findTable(db: Database, given: string): Promise<string> {
     if (found) return found.sql;
   }
   const known = tables.map((it) => (it.isVisible ? it.name : it.fullName));
-  throw new JsonAlchemyError(`There is no table ${JSON.stringify(given)}.${suggest(given, known)}`);
+  throw new JsonAlchemyError(
+    `There is no table ${JSON.stringify(given)}.${suggest(given, known)}`,
+    { code: 'invalid-argument' },
+  );
 }
 
 function documentColumn(columns: readonly Column[], { table, column }: TableSample): string {
@@ -61,6 +64,7 @@ function documentColumn(columns: readonly Column[], { table, column }: TableSamp
     names.length === 0
       ? `The table "${table}" has no json or jsonb column. Name one that has.`
       : `--column must name a JSON column of "${table}": ${names.join(', ')}.`,
+    { code: 'invalid-argument' },
   );
 }
 
@@ -74,6 +78,7 @@ function groupExpression(columns: readonly Column[], { table, by }: TableSample)
   const names = columns.map(({ name }) => name);
   throw new JsonAlchemyError(
     `--by names "${by}", which is not a column of "${table}" or a path in one, such as data.type.${suggest(by, names)}`,
+    { code: 'invalid-argument' },
   );
 }
 

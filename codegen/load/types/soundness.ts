@@ -41,6 +41,7 @@ export class Soundness {
       if (isNotFound(baseType))
         throw new JsonAlchemyError(
           `${placeOf(base)}: the base type ${base.getText()} cannot be found. Mend its import, or install its package.`,
+          { code: 'invalid-schema' },
         );
       this.assertWhole(baseType, seen);
     }
@@ -73,6 +74,7 @@ export class Soundness {
     const message = this.#ts.flattenDiagnosticMessageText(mistake.messageText, ' ');
     throw new JsonAlchemyError(
       `${placeIn(file, mistake.start)}: ${message} Correct the file at that place.`,
+      { code: 'invalid-schema' },
     );
   }
 }

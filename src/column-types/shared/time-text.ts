@@ -56,6 +56,7 @@ function decodeInstant(value: unknown): Date {
   if (!parts) {
     throw new JsonAlchemyError(
       `Postgres sent the time "${value}". Drivers need its default: SET DateStyle = ISO.`,
+      { code: 'unsupported' },
     );
   }
   const at = (group: number): number => Number(parts[group] ?? 0);

@@ -41,6 +41,7 @@ function compileRoot(stored: SQL, edit: Edit, isPlainColumn: boolean): SQL {
   if (edit.kind === 'remove') {
     throw new JsonAlchemyError(
       `${subjectOf(edit.place)} is the whole document, so it takes no remove(). Give it a value.`,
+      { code: 'invalid-argument' },
     );
   }
   if (edit.kind === 'merge' && edit.members.size === 0) return sql`coalesce(${stored}, '{}')`;
@@ -95,7 +96,9 @@ export function patch(target: unknown, changes: unknown, table?: object): SQL {
   }
   const document = documentOf(target, 'patch');
   if (table !== undefined)
-    throw new JsonAlchemyError("patch: a column takes no table. Pass the alias's own column.");
+    throw new JsonAlchemyError("patch: a column takes no table. Pass the alias's own column.", {
+      code: 'invalid-argument',
+    });
   const view = (target as Partial<PatchSql>).view;
   if (view) return compilePatch(document, parseViewChanges(view, changes), view);
   return compilePatch(document, parseColumnChanges(changes)).mapWith(decoderOf(jsonbColumn()));

@@ -40,6 +40,7 @@ function respelled(property: Property, place: Place): SQL {
   if (property.spelling && !property.spelling.format)
     throw new JsonAlchemyError(
       `${subjectOf(place)} takes no SQL, since its schema accepts no usual spelling of a time. Give it a string.`,
+      { code: 'invalid-argument' },
     );
   const unread = wrongKind(place, 'the new value is', given, ` that is not ${type.reads}`);
   return sql`CASE WHEN ${given} = 'null' THEN ${given} WHEN ${sql.raw(read)} IS NULL THEN to_jsonb(${unread})

@@ -22,6 +22,7 @@ function assertSameColumn(target: PgColumn, value: unknown, dialect: PgDialect):
   throw new JsonAlchemyError(
     `patch: this is a patch of the column "${from}", and would overwrite the column "${to}" with that document. ` +
       `Patch "${to}" instead. To copy on purpose, write sql\`\${patch(…)}\`.`,
+    { code: 'invalid-argument' },
   );
 }
 

@@ -65,6 +65,7 @@ function assertKind(place: Place, change: string, wanted: 'number' | 'array' | '
   }[kind as string];
   throw new JsonAlchemyError(
     `${subjectOf(place)} is not ${name}, so it takes no ${change}(). ${fix ?? 'Give it a value.'}`,
+    { code: 'invalid-argument' },
   );
 }
 

@@ -24,6 +24,7 @@ function overlapError({ place }: Edit, other: Edit): JsonAlchemyError {
   return new JsonAlchemyError(
     `${subjectOf(place)} and ${JSON.stringify(other.place.key?.name)} both change ` +
       `${JSON.stringify(pathText(place.path))}. Put the two into one merge(), or leave one out.`,
+    { code: 'invalid-argument' },
   );
 }
 
@@ -59,6 +60,7 @@ export function parseViewChanges(view: object, changes: unknown): Edit {
     if (origin.properties[name]?.part) {
       throw new JsonAlchemyError(
         `patch: ${JSON.stringify(name)} is computed from the time at ${JSON.stringify(pathText(path))}. Change that instead.`,
+        { code: 'invalid-argument' },
       );
     }
     return editAt({ ...root, key: { name, depth: path.length } }, path, change);

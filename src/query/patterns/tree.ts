@@ -71,6 +71,7 @@ function parseValue(value: unknown, place: Place, takesSql: boolean): Test {
   if (value === undefined) {
     throw new JsonAlchemyError(
       `${subjectOf(place)} is undefined in the pattern. Leave the key out to match anything, or write null to match a missing one.`,
+      { code: 'invalid-argument' },
     );
   }
   assertComparable(value, place);
