@@ -92,6 +92,11 @@ export interface JsonViewOptions {
   readonly precision?: Precision;
   /** Also reads the scalars that an export from that database wraps in objects, such as `{ $date }`. */
   readonly unwrap?: 'mongodb' | 'firestore';
+  /**
+   * Has the database refuse a document that is inside `where` and breaks the schema. Turning it on checks
+   * the stored rows, unless it is `'new'`. Default: false.
+   */
+  readonly enforce?: boolean | 'new';
   /** Throws where a property would be jsonb for lack of a single type. */
   readonly strict?: boolean;
   /** The view obeys the caller's grants and row-level security. Default: true. */

@@ -134,6 +134,13 @@ export function isEnumColumn(column: Column): boolean {
   return column.columnType.startsWith('PgEnum');
 }
 
+/** The values of a column of an enum type, or of an array of one. */
+export function enumValuesOf(column: Column): readonly string[] | undefined {
+  const { baseColumn } = column as { baseColumn?: Column };
+  if (baseColumn) return enumValuesOf(baseColumn);
+  return isEnumColumn(column) ? column.enumValues : undefined;
+}
+
 /** Of an array on Drizzle 1.0, whose `getSQLType` leaves them out. Otherwise 0. */
 export function dimensionsOf(column: Column): number {
   return (column as { dimensions?: number }).dimensions ?? 0;

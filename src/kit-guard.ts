@@ -62,7 +62,8 @@ export function requireKitWrapper(): void {
   const run = currentKitRun();
   if (run && harmlessCommands.includes(run.command)) return;
   if (!run || !['push', 'generate'].includes(run.command)) {
-    if (run || isCalledByKit()) throw new JsonAlchemyError(commandLineOnly, { code: 'unsupported' });
+    if (run || isCalledByKit())
+      throw new JsonAlchemyError(commandLineOnly, { code: 'unsupported' });
     return;
   }
   // Later, since the config may import the schema before it calls the wrapper.

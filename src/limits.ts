@@ -1,4 +1,4 @@
-/** Every limit on input. docs/schemas.md and docs/patterns-and-patches.md state them for users. */
+/** Every limit on input. The manual states each, on the page of what it limits. */
 export const limits = {
   /** Postgres's limit for one view or table. */
   columns: 1600,
@@ -20,6 +20,22 @@ export const limits = {
   wholeSchema: 2000,
   /** Paths visited for one view. It stops a few `$ref`s from expanding into millions. */
   paths: 50_000,
+  /** Levels of a document under `enforce`, where the schema refers to itself. */
+  enforcedDepth: 100,
+  /** Functions that one enforced schema is compiled to. */
+  enforcingFunctions: 2000,
+  /** Characters of a `pattern` under `enforce`, and its parts once each repeat is written out. */
+  patternLength: 5000,
+  patternSize: 2000,
+  /** Of a request to `selectPage`. Its depth counts AND, OR and NOT, and its values are those of all its lists. */
+  requestDepth: 8,
+  requestConditions: 100,
+  requestValues: 1000,
+  requestText: 10_000,
+  likePattern: 200,
+  sortKeys: 8,
+  defaultPage: 50,
+  largestPage: 1000,
   /** Rows in one batch of a backfill. */
   batchRows: 10_000,
   fileBytes: 16 * 1024 * 1024,

@@ -3,6 +3,7 @@ import { columnTypes } from '../../src/column-types/index.js';
 import { containersOf, fallbacksOf, nestedOf } from '../../src/columns/containers.js';
 import { metadataOf } from '../../src/columns/metadata.js';
 import { propertiesOf } from '../../src/columns/origin.js';
+import { pagingOf } from '../../src/columns/paging.js';
 import { queryParts } from '../../src/filter/print.js';
 import { liveQuery } from '../../src/live/query.js';
 import { appliesPolicies } from '../../src/live/recipe.js';
@@ -11,6 +12,7 @@ import { typeOfSource } from '../../src/plan/columns.js';
 import type { ColumnPlan, RelationPlan, TableColumn, ViewPlan } from '../../src/plan/model.js';
 import { keyOfName } from '../../src/postgres/quote.js';
 import type { Json } from '../../src/schema/json.js';
+import { serializeSchema } from '../../src/schema/serialize.js';
 import { selectStatement } from '../../src/sql/select.js';
 import { camelCase } from '../../src/text.js';
 import { generatedPath } from '../load/generated-files.js';
@@ -39,6 +41,10 @@ function listText(key: string, items: readonly object[]): string {
   return items.length > 0 ? `${key}: [\n${lines.join('')}],\n` : '';
 }
 
+function pagingText(plan: ViewPlan, relation: RelationPlan): string {
+  return value({ ...pagingOf(plan, relation) } as Json);
+}
+
 class ViewsFile {
   readonly #project: Project;
   readonly #documents: Documents;
@@ -62,7 +68,10 @@ class ViewsFile {
   toString(): string {
     const plans = this.#project.views.map(({ plan }) => plan);
     const views = plans.flatMap((plan) => plan.relations.map((it) => this.#view(plan, it)));
-    const metadata = [...this.#names].map(([relation, names]) => this.#metadata(relation, names));
+    const metadata = this.#project.views.flatMap(({ plan, schema }) => {
+      const serialized = serializeSchema(schema);
+      return plan.relations.map((it) => this.#metadata(it, serialized));
+    });
     const schemas = [...this.#schemas].map(
       ([name, local]) =>
         `const ${local} = ${this.#imports.value(pgCore, 'pgSchema')}(${text(name)});\n`,
@@ -89,8 +98,8 @@ class ViewsFile {
     const isInvoker = isLive(plan)
       ? appliesPolicies(plan)
       : plan.securityInvoker && relation.storage === 'view';
-    // The formatter leaves a template as it is, and a main view stands one call deeper.
-    const indent = relation.path ? '' : '  ';
+    // The formatter leaves a template as it is, and the view stands inside a call.
+    const indent = '  ';
     const query = templateText(queryOf(plan, relation, this.#project.owner)).replace(
       /^/gm,
       `${indent}  `,
@@ -103,7 +112,7 @@ class ViewsFile {
       (isInvoker ? '.with({ securityInvoker: true })' : '') +
       `.as(${this.#imports.value('drizzle-orm', 'sql')}\`\n${query}\n${indent}\`)`;
     const whole = relation.path
-      ? view
+      ? `${this.#imports.value(runtimeModule, 'withPaging')}(${view}, ${pagingText(plan, relation)})`
       : `${this.#imports.value(runtimeModule, 'withFields')}(${view}, ${this.#origin(plan, relation)})`;
     const comment = docComment(relation.title, relation.description, summary);
     return `${comment}export const ${this.#names.get(relation)?.view} = ${whole};\n`;
@@ -121,6 +130,7 @@ class ViewsFile {
         ? `columnName: ${text(plan.document.name)},\n`
         : '') +
       (where ? `where: ${this.#imports.value('drizzle-orm', 'sql')}\`${where.join('')}\`,\n` : '') +
+      `paging: ${pagingText(plan, main)},\n` +
       `properties: {\n${membersText(propertiesOf(main))}},\n${listText('fallbacks', fallbacksOf(plan))}${this.#containers(plan)}}`
     );
   }
@@ -179,10 +189,13 @@ class ViewsFile {
     return `${call}(${name}${config ? `, ${value(config)}` : ''})${source.kind === 'position' ? '.notNull()' : ''}`;
   }
 
-  #metadata(relation: RelationPlan, names: RelationNames): string {
-    const entries = metadataOf(relation).map((entry) => `${value({ ...entry } as Json)},\n`);
-    const type = this.#imports.type(runtimeModule, 'ColumnMetadata');
-    return `export const ${names.metadata}: readonly ${type}[] = [\n${entries.join('')}];\n`;
+  #metadata(relation: RelationPlan, schema: Json): string {
+    const entries = metadataOf(relation, schema).map(
+      ({ sortable: _sortable, operators: _operators, ...entry }) => `${value(entry as Json)},\n`,
+    );
+    const call = `${this.#imports.value(runtimeModule, 'withOperators')}([\n${entries.join('')}])`;
+    const type = this.#imports.type(runtimeModule, 'ViewColumn');
+    return `export const ${this.#names.get(relation)?.metadata}: readonly ${type}[] = ${call};\n`;
   }
 }
 

@@ -8,13 +8,13 @@ import { needsSetAside } from '../../src/migrate/foreign.js';
 import type { History } from '../../src/migrate/history.js';
 import { listEntries, renderManifest } from '../../src/migrate/manifest.js';
 import { renderSchedule } from '../../src/migrate/renderer.js';
-import { schedule } from '../../src/migrate/scheduler.js';
+import { schedule, withoutScanStages } from '../../src/migrate/scheduler.js';
 import type { DbObject } from '../../src/objects/model.js';
 import { keyOfName, literal } from '../../src/postgres/quote.js';
 import { nameOf, withNeeds } from '../../src/postgres/routine.js';
 import { breakpoint } from './behaviour.js';
 import { type ParsedStatement, parseStatements, spreadRoles, touchesAny } from './statements.js';
-import { lateCopyWarnings } from './warnings.js';
+import { lateCopyWarnings, lateScanWarnings } from './warnings.js';
 
 export interface MigrationSource {
   readonly history: History;
@@ -90,7 +90,7 @@ export function writeMigration(theirs: string, source: MigrationSource): Migrati
   if (isEmpty(changes) && !concernsUs && kept.length === written.length)
     return { changes, warnings };
 
-  const scheduled = history.addUpgrade(schedule(changes, foreign, present));
+  const scheduled = history.addUpgrade(withoutScanStages(schedule(changes, foreign, present)));
   const operations = [...scheduled.prepare, ...scheduled.build, ...scheduled.change];
   const routines = withNeeds(routinesOf(operations)).filter(
     (it) => !history.routines.has(nameOf(it)),
@@ -109,5 +109,13 @@ export function writeMigration(theirs: string, source: MigrationSource): Migrati
     ...renderSchedule(scheduled, check),
   ];
   const sql = `${directives}${statements.join(source.hasBreakpoints ? `;${breakpoint}` : ';\n')};\n`;
-  return { sql, changes, warnings: [...warnings, ...lateCopyWarnings(scheduled, created)] };
+  return {
+    sql,
+    changes,
+    warnings: [
+      ...warnings,
+      ...lateCopyWarnings(scheduled, created),
+      ...lateScanWarnings(scheduled, created),
+    ],
+  };
 }

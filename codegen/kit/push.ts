@@ -15,6 +15,7 @@ import {
 } from '../../src/migrate/foreign.js';
 import { reshapeLive, restoreStored } from '../../src/migrate/stored-views.js';
 import { mendInstallation } from '../../src/migrate/upkeep.js';
+import { isEnforcement } from '../../src/objects/enforcement.js';
 import { isTableIndex } from '../../src/objects/index.js';
 import { inspect } from '../../src/objects/inspect.js';
 import type { DbObject, InstalledObject } from '../../src/objects/model.js';
@@ -159,10 +160,11 @@ function isEntangled(
   installed: readonly InstalledObject[],
   wanted: readonly DbObject[],
 ): boolean {
-  // The rows may refuse a unique index, and kit's changes must then be undone too.
+  // The rows may refuse a unique index or a schema, and kit's changes must then be undone too.
   const names = new Set(installed.map(keyOfName));
-  if (wanted.some((it) => isTableIndex(it) && it.precondition && !names.has(keyOfName(it))))
-    return true;
+  const checksRows = (it: DbObject): unknown =>
+    isTableIndex(it) ? it.precondition : isEnforcement(it) && it.plan.enforce === true;
+  if (wanted.some((it) => checksRows(it) && !names.has(keyOfName(it)))) return true;
   return effects
     .filter((it) => needsSetAside(it) || it.action === 'drop' || it.action === 'rename')
     .some((effect) => installed.some((it) => mayRead(it, effect, wanted)));

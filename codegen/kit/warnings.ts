@@ -19,6 +19,18 @@ export function lateCopyWarnings({ change }: Schedule, created: ReadonlySet<stri
   );
 }
 
+/** The same for the stored rows of an enforced view. */
+export function lateScanWarnings({ change }: Schedule, created: ReadonlySet<string>): string[] {
+  const plans = change.flatMap(({ phase, object }) => (phase === 'scan' && object?.plan) || []);
+  return [...new Set(plans)]
+    .filter(({ table, enforce }) => enforce === true && !created.has(keyOfName(table)))
+    .map(
+      ({ name, table }) =>
+        `the rows of "${name}" are checked in the transaction that changes ${displayName(table)}, and all queries ` +
+        "on the table wait for that. On a big table, use enforce: 'new' here, and true in a later deploy.",
+    );
+}
+
 /** A column that is added to a table goes into every copy that carries all columns. */
 export function carriedColumnWarnings({ formers }: Changes): string[] {
   return [...formers].flatMap(([object, { recorded }]) => {

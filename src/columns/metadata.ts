@@ -1,7 +1,9 @@
-import type { RelationPlan } from '../plan/model.js';
+import type { ColumnPlan, RelationPlan } from '../plan/model.js';
 import type { Json } from '../schema/json.js';
+import { isRequired } from '../schema/required.js';
+import { type FilterOperator, isSortable, operatorsOf, valueTypeOf } from './operators.js';
 
-/** Describes a column that is read from the document, for building forms, tables and filters. */
+/** Names a column that is read from the document. */
 export interface ColumnMetadata {
   /** Property names from the document's root, joined by dots. */
   readonly path: string;
@@ -15,18 +17,59 @@ export interface ColumnMetadata {
   readonly enum?: readonly Json[];
 }
 
-export function metadataOf({ columns }: RelationPlan): ColumnMetadata[] {
-  return columns.flatMap(({ path, name, key, sqlType, title, description, enum: values }) =>
-    path
-      ? {
-          path: path.join('.'),
-          name,
-          key,
-          sqlType,
-          ...(title !== undefined && { title }),
-          ...(description !== undefined && { description }),
-          ...(values && { enum: values }),
-        }
-      : [],
+/** The same, with what a form or a grid needs to know of it. */
+export interface ViewColumn extends ColumnMetadata {
+  /** The schema requires it in every document, or in every element of its array. It may still be null. */
+  readonly required: boolean;
+  /** An index starts with it. */
+  readonly indexed: boolean;
+  /** A request to `selectPage` may sort by it. */
+  readonly sortable: boolean;
+  /** Those that a request to `selectPage` may filter it with. */
+  readonly operators: readonly FilterOperator[];
+}
+
+function isRequiredIn(
+  schema: Json,
+  { arrays, member }: RelationPlan,
+  { source }: ColumnPlan,
+): boolean {
+  if (source.kind !== 'value' || source.part) return false;
+  const start = arrays.slice(0, source.level).flatMap((steps) => [...steps, null]);
+  return isRequired(
+    schema,
+    start,
+    source.steps,
+    source.level === arrays.length ? member : undefined,
   );
+}
+
+/** Adds what follows from each column's type, which generated code need not spell out. */
+export function withOperators(
+  columns: readonly Omit<ViewColumn, 'sortable' | 'operators'>[],
+): ViewColumn[] {
+  return columns.map((column) => {
+    const type = valueTypeOf(column.sqlType);
+    return { ...column, sortable: isSortable(type), operators: operatorsOf(type) };
+  });
+}
+
+/** `schema` is the view's, as its record has it. */
+export function metadataOf(relation: RelationPlan, schema: Json): ViewColumn[] {
+  const columns = relation.columns.flatMap((column) => {
+    const { path, name, key, sqlType, title, description, enum: values } = column;
+    if (!path) return [];
+    return {
+      path: path.join('.'),
+      name,
+      key,
+      sqlType,
+      ...(title !== undefined && { title }),
+      ...(description !== undefined && { description }),
+      ...(values && { enum: values }),
+      required: isRequiredIn(schema, relation, column),
+      indexed: !!column.index || !!relation.indexes?.some(({ on }) => on[0] === name),
+    };
+  });
+  return withOperators(columns);
 }

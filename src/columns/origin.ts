@@ -4,6 +4,7 @@ import type { SQL } from 'drizzle-orm';
 import type { PgColumn } from 'drizzle-orm/pg-core';
 import type { FallbackProperty } from '../plan/locations.js';
 import type { RelationPlan, ValueSource } from '../plan/model.js';
+import { type Paging, withPaging } from './paging.js';
 
 /** Where a column is in the document, and how it is read and written. */
 export interface Property extends Omit<ValueSource, 'kind' | 'level' | 'steps'> {
@@ -34,6 +35,8 @@ export interface Origin<
   readonly columnName?: string;
   /** Flat: text and the table's columns, with no parameter. */
   readonly where?: SQL;
+  /** Files from an earlier release lack it. */
+  readonly paging?: Paging;
   /** By their keys in the view. */
   readonly properties: TProperties;
   /** By their keys in `patch`. */
@@ -72,6 +75,7 @@ export function withFields<
     readonly document: TDocument;
   };
 } {
+  if (origin.paging) withPaging(view, origin.paging);
   return Object.defineProperty(view, originKey, { value: origin }) as never;
 }
 

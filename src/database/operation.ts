@@ -4,11 +4,15 @@ import type { Lock } from './locks.js';
 import type { Settings } from './settings.js';
 
 /**
- * In order. The first three stop no query. `build` stops writers, and takes as long as the table is
- * large. The others may stop readers, and are brief. `extend` lets a build work in place, and is left
- * out unless it can be committed before that build.
+ * In order. `scan` checks all rows and stops no query, `enforce` briefly stops writers, and `rescan` checks
+ * the rows that were written in between. The next three stop no query. `build` stops writers, and takes as
+ * long as the table is large. The others may stop readers, and are brief. `extend` lets a build work in
+ * place, and is left out unless it can be committed before that build.
  */
 export const phases = [
+  'scan',
+  'enforce',
+  'rescan',
   'check',
   'statistics',
   'copy',

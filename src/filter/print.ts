@@ -4,7 +4,15 @@ import { identifier, literal } from '../postgres/quote.js';
 import type { TableColumn, TableInfo } from '../postgres/table-info.js';
 import type { Filter } from './filter.js';
 import { spellInUtc } from './time-text.js';
-import { type Constant, isColumn, isConstant, printTerm, type Term, termsOf } from './tree.js';
+import {
+  type Condition,
+  type Constant,
+  isColumn,
+  isConstant,
+  printTerm,
+  type Term,
+  termsOf,
+} from './tree.js';
 
 /** SQL text, or a column for Drizzle to print. */
 export type FilterPart = string | TableColumn;
@@ -13,6 +21,13 @@ export type FilterPart = string | TableColumn;
 export function printTerms(terms: readonly Term[], table?: TableInfo): string {
   const qualifier = table ? `${identifier(table.name)}.` : '';
   return terms.map((term) => printTerm(term, qualifier)).join('');
+}
+
+/** A condition on a trigger's row. */
+export function printOnRow(condition: Condition, row: 'NEW' | 'OLD'): string {
+  return termsOf(condition)
+    .map((it) => (isColumn(it) ? `${row}.${identifier(it.column.name)}` : printTerm(it)))
+    .join('');
 }
 
 function joinText(parts: readonly FilterPart[]): FilterPart[] {

@@ -92,12 +92,18 @@ export class TableChanges {
   }
 
   /** Whether the object can be built only after them. */
-  holdsUp({ plan, reads }: DbObject): boolean {
-    const mayReadAnything = this.#statements.length > 0 && plan.filter?.unindexable !== undefined;
-    const matters = (it: TableEffect): boolean =>
-      it.action !== 'other' &&
-      (needsSetAside(it) || it.column === undefined || reads.includes(it.column));
-    return this.#changesTypes || mayReadAnything || this.#on(plan.table).some(matters);
+  holdsUp(object: DbObject): boolean {
+    const { filter, table } = object.plan;
+    const mayReadAnything = this.#statements.length > 0 && filter?.unindexable !== undefined;
+    const isSetAside = this.#on(table).some(needsSetAside);
+    return this.#changesTypes || mayReadAnything || isSetAside || this.changesWhatItReads(object);
+  }
+
+  changesWhatItReads({ plan, reads }: DbObject): boolean {
+    return this.#on(plan.table).some(
+      ({ action, column }) =>
+        action !== 'other' && (column === undefined || reads.includes(column)),
+    );
   }
 
   /** A table that goes must be rid of our objects first. An index would also follow one that moves. */

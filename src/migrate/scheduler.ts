@@ -33,6 +33,12 @@ type Creating = Operation & { readonly object: DbObject };
 
 /** The stages run in this order, and each takes all its locks before its first operation. */
 export interface Schedule {
+  /** Reads every row that a schema is to be enforced on, and stops no query. */
+  readonly scan: readonly Scheduled[];
+  /** Briefly stops writers, to put the triggers on. */
+  readonly enforce: readonly Scheduled[];
+  /** Reads the rows that were written between those two. It takes no lock of its own. */
+  readonly rescan: readonly Scheduled[];
   /** Stops no query. */
   readonly prepare: readonly Scheduled[];
   /** Briefly stops readers, so that `build` can work in place. It needs a transaction of its own. */
@@ -110,6 +116,7 @@ export function schedule(
   const creates = createAll(changes, tables);
   const early = creates.filter((it) => !tables.holdsUp(it.object));
   const late = creates.filter((it) => tables.holdsUp(it.object));
+  const scansFirst = (it: Creating): boolean => !tables.changesWhatItReads(it.object);
   const dropAll = (isFirst: boolean): Operation[] =>
     changes.drop.flatMap((it) => (tables.needsGone(it) === isFirst ? kindOf(it).drop(it) : []));
   const [firstDrops, lastDrops] = [dropAll(true), dropAll(false)];
@@ -133,6 +140,9 @@ export function schedule(
   const stage = (...parts: Scheduled[][]): Scheduled[] =>
     parts.flat().map((it) => ({ ...it, locks: tables.adjust(it.locks ?? []) }));
   return {
+    scan: stage(withPhase(creates.filter(scansFirst), 'scan')),
+    enforce: stage(withPhase(early, 'enforce')),
+    rescan: stage(withPhase(early, 'rescan')),
     prepare: stage(
       withPhase(early, 'check', 'statistics'),
       analyzeAfter(early),
@@ -145,7 +155,11 @@ export function schedule(
       withPhase(all, 'drop view'),
       withPhase(firstDrops, 'drop'),
       theirs(undefined),
-      withPhase(late, 'check', 'statistics', 'copy', 'build'),
+      withPhase(
+        late.filter((it) => !scansFirst(it)),
+        'scan',
+      ),
+      withPhase(late, 'enforce', 'rescan', 'check', 'statistics', 'copy', 'build'),
       withPhase([...creates, ...lastDrops], 'swap', 'drop'),
       tables.effects.some(needsSetAside) ? [bringBack] : [],
       withPhase(all, 'clean up'),
@@ -155,14 +169,30 @@ export function schedule(
   };
 }
 
+/** The same with no stages before `prepare`. The rescan then runs under the locks of the change. */
+export function withoutScanStages(scheduled: Schedule): Schedule {
+  const { scan, enforce, rescan, prepare, change } = scheduled;
+  return {
+    ...scheduled,
+    scan: [],
+    enforce: [],
+    rescan: [],
+    prepare: [...scan, ...prepare],
+    change: [...enforce, ...rescan, ...change],
+  };
+}
+
 /**
  * One transaction cannot both build for long and stop readers. If it locked them out first they would
  * wait for the build. If it did so after, it would deadlock with a reader that has since tried to write.
  */
-export function splitTransactions(
-  { prepare, extend, build, change }: Schedule,
-  mayCommit: boolean,
-): [Stages, ...Stages[]] {
+export function splitTransactions(scheduled: Schedule, mayCommit: boolean): [Stages, ...Stages[]] {
+  const { scan, enforce, rescan } = scheduled;
+  if (mayCommit && rescan.length > 0) {
+    const rest = splitTransactions({ ...scheduled, scan: [], enforce: [], rescan: [] }, true);
+    return [[scan], [enforce], [rescan], ...rest];
+  }
+  const { prepare, extend, build, change } = withoutScanStages(scheduled);
   const needsTwo =
     build.length > 0 && locksOf(change).some(stopsReaders) && !locksOf(build).some(stopsReaders);
   if (!mayCommit || !needsTwo) return [[prepare, [...build, ...change]]];
@@ -178,8 +208,8 @@ export function dropAdded({ formers }: Changes, built: readonly DbObject[]): Ope
 }
 
 /** Takes away what the earlier stages made, for a change whose last then failed. */
-export function undoBuilds(changes: Changes, { prepare, build }: Schedule): Operation[] {
-  const builds = withPhase([...prepare, ...build], 'copy', 'build');
+export function undoBuilds(changes: Changes, { scan, prepare, build }: Schedule): Operation[] {
+  const builds = withPhase([...scan, ...prepare, ...build], 'scan', 'copy', 'build');
   const undo = builds.flatMap(({ undo = [] }) => undo);
   return [
     ...operationsOf({ doing: 'drop what was built', phase: 'drop' }, ...undo),

@@ -1,6 +1,7 @@
 import { isLegacyTable } from '../legacy/tables.js';
 import { dropOrder } from '../live/routines/drop.js';
 import { kinds } from '../objects/kinds.js';
+import { unsafeTriggers } from '../objects/routines/enforcement.js';
 import { doBlock, isInOwnSchemas, ownSchema, privateSchema } from '../postgres/quote.js';
 import { scratchPrefix } from '../sql/indexes.js';
 import { dependantsOf, kindOf, markOf, refuseDependants } from '../sql/marks.js';
@@ -18,6 +19,7 @@ export const uninstallStatement = doBlock(`DECLARE
 BEGIN
 ${uninstallHeading}
   SET LOCAL lock_timeout = '800ms';
+  SET LOCAL ${unsafeTriggers} = on;
   FOR command IN
     ${kinds.flatMap(({ uninstall = [] }) => uninstall).join('\n    UNION ALL ')}
   LOOP EXECUTE command; END LOOP;
@@ -33,7 +35,7 @@ ${uninstallHeading}
     EXECUTE format('DROP %s %s', item.kind, item.made);
   END LOOP;
   SELECT 'DROP ROUTINE ' || string_agg(oid::regprocedure::text, ', ') INTO command FROM pg_proc
-  WHERE pronamespace = own AND proname ~ '_v[0-9]+$|^(fire|trigger|route|live|record|turn)_[0-9a-f]{10}';
+  WHERE pronamespace = own AND proname ~ '_v[0-9]+$|^(fire|trigger|route|live|record|turn)_[0-9a-f]{10}|^enforce.*_[0-9a-f]{12}';
   IF command IS NOT NULL THEN EXECUTE command; END IF;
   IF to_regnamespace('${privateSchema}') IS NOT NULL THEN DROP SCHEMA ${privateSchema}; END IF;
   DROP SCHEMA IF EXISTS ${ownSchema};

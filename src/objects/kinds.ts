@@ -1,5 +1,6 @@
 import type { ViewRecord } from '../plan/record.js';
 import { displayName, distinctNames, keyOfName } from '../postgres/quote.js';
+import { enforcementKind } from './enforcement.js';
 import { indexKind } from './index.js';
 import { liveTableKind } from './live-table.js';
 import { materializedViewKind } from './materialized-view.js';
@@ -12,6 +13,7 @@ export const kinds: readonly ObjectKind[] = [
   liveTableKind,
   viewKind,
   materializedViewKind,
+  enforcementKind,
 ];
 
 export function kindOf({ kind }: Pick<ObjectIdentity, 'kind'>): ObjectKind {

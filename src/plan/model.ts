@@ -115,6 +115,7 @@ export interface ViewPlan {
   readonly filter?: Filter;
   readonly securityInvoker: boolean;
   readonly bypassRowSecurity: boolean;
+  readonly enforce?: true | 'new';
   /** The main view first. */
   readonly relations: readonly RelationPlan[];
 }

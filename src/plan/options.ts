@@ -182,6 +182,7 @@ const viewRules: Record<keyof JsonViewOptions, Rule> = {
   },
   precision,
   unwrap: oneOf(...exportFormats),
+  enforce: oneOf(true, false, 'new'),
   strict: flag,
   securityInvoker: flag,
   bypassRowSecurity: flag,

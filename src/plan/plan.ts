@@ -20,6 +20,7 @@ import {
 } from './columns.js';
 import { type Composites, isField, type Member, planComposites } from './composites.js';
 import { assertDefaultsAreRead } from './defaults.js';
+import { assertEnforceable } from './enforcement.js';
 import { sharedKeyNotices } from './key-changes.js';
 import type { RelationPlan, TableColumn, ViewPlan } from './model.js';
 import { allocate, chosenByUser, fitName, withSuffix } from './names.js';
@@ -184,6 +185,7 @@ function planLoaded(
     filter: options.where && describeFilter(options.where, table, dialect),
     securityInvoker: options.securityInvoker ?? true,
     bypassRowSecurity: options.bypassRowSecurity ?? false,
+    ...(options.enforce && { enforce: options.enforce }),
   };
   const selection = new Selection(options);
   const source = fitSchema(loaded, common, options, selection);
@@ -201,6 +203,7 @@ function planLoaded(
   assertOlderPathsAreRead(relations);
   assertDefaultsAreRead(relations);
   const viewPlan = withShortcuts({ ...common, relations });
+  if (viewPlan.enforce) assertEnforceable(viewPlan, source.schema);
   return {
     definition,
     plan: viewPlan,

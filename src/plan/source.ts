@@ -53,7 +53,7 @@ export function fitSchema(
     return nodes;
   };
   if (!pick && !omit) assertSound(whole);
-  const shape = shapeOfDocument(whole, options.unwrap);
+  const shape = shapeOfDocument(whole, options.unwrap, !!options.enforce);
   const start = shape.kind === 'object' ? [] : [context.document.name];
   const used = prune(whole, start, (path) => selection.useOf(path));
   const notices = [

@@ -1,4 +1,4 @@
-import type { PgColumn } from 'drizzle-orm/pg-core';
+import type { Column } from 'drizzle-orm';
 import { dimensionsOf } from '../drizzle-internals.js';
 
 const serialTypes = new Map([
@@ -8,7 +8,7 @@ const serialTypes = new Map([
 ]);
 
 /** One spelling on both Drizzle lines, since it goes into fingerprints. */
-export function sqlTypeOf(column: PgColumn): string {
+export function sqlTypeOf(column: Column): string {
   const type = column.getSQLType().replace(/ \(/g, '(').replace(/, /g, ',');
   return (serialTypes.get(type) ?? type) + '[]'.repeat(dimensionsOf(column));
 }

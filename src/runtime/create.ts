@@ -183,5 +183,5 @@ export async function createJsonView<TOptions extends JsonViewOptions>(
   const keepsIndexes = options.replace && !options.dropExistingIndexes;
   const record = keepsIndexes ? await keepStoredShortcuts(db, planned) : planned;
   await create(db, record, definition, options);
-  return handleOf(record.plan, tableOf(definition.options.column));
+  return handleOf(record, tableOf(definition.options.column));
 }

@@ -9,13 +9,18 @@ import {
 import type { AnyBuilder } from '../column-types/shared/column-type.js';
 import { type Builder, jsonValue, listOf, tableColumn, typedColumn } from '../columns/builders.js';
 import { containersOf, fallbacksOf, nestedOf } from '../columns/containers.js';
-import { type ColumnMetadata, metadataOf } from '../columns/metadata.js';
+import { metadataOf, type ViewColumn } from '../columns/metadata.js';
 import { propertiesOf, withFields } from '../columns/origin.js';
+import { pagingOf, withPaging } from '../columns/paging.js';
 import type { JsonViewOptions } from '../config.js';
+import type { Database } from '../database/session.js';
 import { queryParts } from '../filter/print.js';
+import { findViews } from '../objects/records.js';
 import { assertNamesStayText } from '../plan/checks.js';
 import { typeOfSource } from '../plan/columns.js';
 import type { ColumnPlan, RelationPlan, TableColumn, ViewPlan } from '../plan/model.js';
+import { type ViewRecord, writeRecord } from '../plan/record.js';
+import type { DocumentValidator } from '../validation/guard.js';
 import type { ContainersOf } from './container-types.js';
 import { recordedColumn, recordedTable } from './recorded-columns.js';
 import type { ArrayColumns, MainColumns, MainProperties } from './row-types.js';
@@ -44,7 +49,11 @@ export interface JsonViewHandle<TOptions extends JsonViewOptions = JsonViewOptio
     readonly [Path in keyof ArrayColumns<TOptions>]: ViewOf<ArrayColumns<TOptions>[Path]>;
   };
   /** The columns that are read from the document, in the main view and then in the array views. */
-  readonly columns: readonly ColumnMetadata[];
+  readonly columns: readonly ViewColumn[];
+  /** Tests a document against the schema, as a generated validator does. It is compiled on first use. */
+  readonly validate: DocumentValidator<unknown>;
+  /** Resolves to false if the view has been dropped, or replaced by a different one, since this was loaded. */
+  isCurrent(db: Database): Promise<boolean>;
 }
 
 function builderOf({ name, source }: ColumnPlan, table: PgTable | undefined): unknown {
@@ -59,12 +68,17 @@ function builderOf({ name, source }: ColumnPlan, table: PgTable | undefined): un
 }
 
 /** Drizzle leaves a view in `public` to the search path, unless `isQualified`. */
-function viewOf(relation: RelationPlan, table: PgTable | undefined, isQualified: boolean): object {
+function viewOf(
+  plan: ViewPlan,
+  relation: RelationPlan,
+  table: PgTable | undefined,
+  isQualified: boolean,
+): object {
   const columns = Object.fromEntries(
     relation.columns.map((it) => [it.key, builderOf(it, table)]),
   ) as Builders;
   const define = isQualified ? new PgSchema(relation.schema).view : pgView;
-  return define(relation.name, columns).existing();
+  return withPaging(define(relation.name, columns).existing(), pagingOf(plan, relation));
 }
 
 function addFields(view: object, plan: ViewPlan, table: PgTable | undefined): object {
@@ -98,25 +112,53 @@ function keysOfArrays(arrays: readonly RelationPlan[]): string[] {
   });
 }
 
-export function handleOf<TOptions extends JsonViewOptions>(
+/** The Drizzle views of a plan. */
+export function viewsOf(
   plan: ViewPlan,
   table?: PgTable,
   isOffPath = false,
-): JsonViewHandle<TOptions> {
+): Pick<JsonViewHandle, 'view' | 'arrays'> {
   assertNamesStayText(plan);
-  const { schema } = plan.table;
-  const isQualified = isOffPath || schema !== 'public';
+  const isQualified = isOffPath || plan.table.schema !== 'public';
   const [main, ...arrays] = plan.relations as [RelationPlan, ...RelationPlan[]];
   const keys = keysOfArrays(arrays);
-  const entries = arrays.map((it, at) => [keys[at], viewOf(it, table, isQualified)]);
+  const entries = arrays.map((it, at) => [keys[at], viewOf(plan, it, table, isQualified)]);
+  const view = addFields(viewOf(plan, main, table, isQualified), plan, table);
+  return { view: view as JsonViewHandle['view'], arrays: Object.fromEntries(entries) };
+}
+
+function columnsOf({ plan, schema }: ViewRecord): ViewColumn[] {
+  const [main, ...arrays] = plan.relations as [RelationPlan, ...RelationPlan[]];
+  const keys = keysOfArrays(arrays);
   const ofArrays = arrays.flatMap((relation, at) =>
-    metadataOf(relation).map((it) => ({ ...it, array: keys[at] })),
+    metadataOf(relation, schema).map((it) => ({ ...it, array: keys[at] })),
   );
+  return [...metadataOf(main, schema), ...ofArrays];
+}
+
+async function isStored(db: Database, record: ViewRecord): Promise<boolean> {
+  const { name, table } = record.plan;
+  const stored = (await findViews(db, name)).find((it) => it.plan.table.schema === table.schema);
+  return stored !== undefined && writeRecord(stored) === writeRecord(record);
+}
+
+export async function handleOf<TOptions extends JsonViewOptions>(
+  record: ViewRecord,
+  table?: PgTable,
+  isOffPath = false,
+): Promise<JsonViewHandle<TOptions>> {
+  const { plan, schema } = record;
+  // Not at the top: an app with only generated views should not load ajv.
+  const { documentValidator } = await import('../validator.js');
   return {
     name: plan.name,
-    schema,
-    view: addFields(viewOf(main, table, isQualified), plan, table),
-    arrays: Object.fromEntries(entries),
-    columns: [...metadataOf(main), ...ofArrays],
-  } as JsonViewHandle<TOptions>;
+    schema: plan.table.schema,
+    ...(viewsOf(plan, table, isOffPath) as unknown as Pick<
+      JsonViewHandle<TOptions>,
+      'view' | 'arrays'
+    >),
+    columns: columnsOf(record),
+    validate: documentValidator(schema),
+    isCurrent: (db: Database): Promise<boolean> => isStored(db, record),
+  };
 }

@@ -19,8 +19,8 @@ import {
 import { distinctNames } from '../postgres/quote.js';
 import { handleOf, type JsonViewHandle } from './handles.js';
 
-function handleOfStored({ plan, isOffPath }: StoredView): JsonViewHandle {
-  return handleOf(plan, undefined, isOffPath);
+function handleOfStored(view: StoredView): Promise<JsonViewHandle> {
+  return handleOf(view, undefined, view.isOffPath);
 }
 
 /**
@@ -40,7 +40,7 @@ export async function loadJsonView(db: Database, name: ViewName): Promise<JsonVi
  * const names = (await listJsonViews(db)).map(({ name }) => name);
  */
 export async function listJsonViews(db: Database): Promise<JsonViewHandle[]> {
-  return (await findViews(db)).map(handleOfStored);
+  return Promise.all((await findViews(db)).map(handleOfStored));
 }
 
 /**

@@ -166,10 +166,13 @@ class Parser {
 
 const structuralKeyword =
   /^(\$|(type|properties|items|enum|const|format|not|if|(all|any|one)Of|\w+(Properties|Items))$)/;
+const assertingKeyword =
+  /^((min|max)(imum|Length)|exclusiveM(in|ax)imum|multipleOf|pattern|required|contains|then|else|propertyNames|dependen(cies|tRequired|tSchemas))$/;
 
 function assertIsSchema(start: Place): void {
   const keys = isRecord(start.value) ? Object.keys(start.value) : [];
-  if (keys.length === 0 || keys.some((key) => structuralKeyword.test(key))) return;
+  if (keys.some((key) => structuralKeyword.test(key))) return;
+  if (keys.every((key) => assertingKeyword.test(key))) return;
   const [component] = entriesOf(inside(inside(start, 'components'), 'schemas'));
   throw new InvalidJsonSchemaError(
     locationOf(start),

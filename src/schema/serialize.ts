@@ -1,3 +1,4 @@
+import type { SchemaLocation } from '../errors.js';
 import { capitalize, wordsOf } from '../text.js';
 import { type Json, type JsonObject, keysOfPointer } from './json.js';
 import { type JsonType, type SchemaNode, subschemasOf } from './node.js';
@@ -52,8 +53,11 @@ function labelledChoices({ lists }: SchemaNode): { keyword: string; values: Json
   return new Set(values).size === values.length ? { keyword, values } : undefined;
 }
 
-/** The schema as one draft 2020-12 document with no outside reference and no annotation. */
-export function serializeSchema(root: SchemaNode): Json {
+/**
+ * The schema as one draft 2020-12 document with no outside reference and no annotation. `locations` is
+ * told where each of its subschemas was written.
+ */
+export function serializeSchema(root: SchemaNode, locations?: Map<Json, SchemaLocation>): Json {
   const names = nameSharedNodes(root);
   const refer = (node: SchemaNode): string => (node === root ? '#' : `#/$defs/${names.get(node)}`);
   const use = (node: SchemaNode): Json => (names.has(node) ? { $ref: refer(node) } : write(node));
@@ -80,14 +84,20 @@ export function serializeSchema(root: SchemaNode): Json {
         }),
       ),
     };
+    locations?.set(schema, node.location);
     return node.nullable ? { anyOf: [schema, { type: 'null' }] } : schema;
   }
 
   const definitions = [...names].filter(([node]) => node !== root);
   const body = write(root);
   if (body === false || definitions.length === 0) return body;
-  return {
-    ...body,
-    $defs: Object.fromEntries(definitions.map(([node, name]) => [name, write(node)])),
-  };
+  const $defs = Object.fromEntries(definitions.map(([node, name]) => [name, write(node)]));
+  return Object.assign(body, { $defs });
+}
+
+/** What a `$ref` leads to in the result of `serializeSchema`, whose names need no escape. */
+export function followIn(root: Json, { $ref }: JsonObject): Json | undefined {
+  if (typeof $ref !== 'string') return undefined;
+  const definitions = (root as JsonObject).$defs as JsonObject | undefined;
+  return $ref === '#' ? root : definitions?.[$ref.slice('#/$defs/'.length)];
 }

@@ -8,7 +8,7 @@ import {
   valueKinds,
   whyUntyped,
 } from './content.js';
-import type { SchemaNode } from './node.js';
+import { emptyNode, type SchemaNode } from './node.js';
 import { splitUnion } from './split.js';
 import { locationOfTerm, Summarizer } from './summarize.js';
 import { anything, type Summary, type Term } from './summary.js';
@@ -182,10 +182,15 @@ class Shaper {
   }
 }
 
-/** The shape of a whole document. */
-export function shapeOfDocument(root: SchemaNode, unwrap?: ExportFormat): Shape {
+/** The shape of a whole document. Under `enforce`, a schema that allows none has a use: it refuses every write. */
+export function shapeOfDocument(
+  root: SchemaNode,
+  unwrap?: ExportFormat,
+  isEnforced = false,
+): Shape {
   const shape = new Shaper(unwrap).shapeOf(root, []);
   if (shape) return shape;
+  if (isEnforced) return shapeOfDocument(emptyNode(root.location));
   throw new JsonSchemaConflictError(
     root.location,
     'this schema allows no document. Describe one, as { "type": "object", "properties": { … } }.',

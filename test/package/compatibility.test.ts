@@ -103,6 +103,7 @@ test("importing the runtime loads none of the codegen's dependencies", async () 
     stdout.split('\n').filter((it) => /^\w/.test(it) && !it.startsWith('node:')),
   );
   expect([...packages].sort()).toEqual([
+    '@eslint-community/regexpp',
     'drizzle-orm',
     'drizzle-orm/pg-core',
     'fastest-levenshtein',

@@ -22,7 +22,7 @@ import {
   updateWhere,
   valueAt,
 } from '../../src/query/index.js';
-import { handleOf } from '../../src/runtime/handles.js';
+import { viewsOf } from '../../src/runtime/handles.js';
 import {
   arrayOf,
   formatted,
@@ -183,7 +183,7 @@ test('a patch of one column is not written over another', () => {
       .values({ id: 1 })
       .onConflictDoUpdate({ target: pages.id, set: { liveData: draft } }),
   ).toThrow(message);
-  const { view } = handleOf(planOf(object({ n: int })).plan, forms);
+  const { view } = viewsOf(planOf(object({ n: int })).plan, forms);
   expect(() =>
     db
       .update(forms)
@@ -369,14 +369,14 @@ test('an object or array whose key is taken has its exact path', () => {
     c_d: arrayOf(object({ n: int })),
     'c-d': object({ m: int }),
   });
-  const { view } = handleOf(planOf(schema).plan, forms);
+  const { view } = viewsOf(planOf(schema).plan, forms);
   const changes = { aB: 1, a_b: { n: 2 }, c_d: [], 'c-d': { m: 3 } };
   expect(new PgDialect().sqlToQuery(patch(view, changes)).params).toEqual([
     JSON.stringify(changes),
   ]);
 });
 
-const { view, arrays } = handleOf(planOf(order, { formats }).plan, forms);
+const { view, arrays } = viewsOf(planOf(order, { formats }).plan, forms);
 const nestedMerge = Array(65)
   .fill(0)
   .reduce((a) => merge({ a }), 1);

@@ -13,7 +13,7 @@ import { drizzle } from 'drizzle-orm/postgres-js';
 import { expect, test } from 'vitest';
 import { createJsonView, jsonView, loadJsonView } from '../../src/index.js';
 import { fieldsOf, filterOf, has, increment, patch } from '../../src/query/index.js';
-import { handleOf } from '../../src/runtime/handles.js';
+import { viewsOf } from '../../src/runtime/handles.js';
 import {
   everyTypeDocument,
   everyTypeRow,
@@ -252,7 +252,7 @@ test('mistakes are refused before anything is sent', () => {
     any: {},
     items: arrayOf(object({ n: int })),
   });
-  const { view, arrays } = handleOf(planOf(schema).plan, forms);
+  const { view, arrays } = viewsOf(planOf(schema).plan, forms);
   const db = drizzle.mock({ schema: { forms } });
   const f = fieldsOf(view);
   const users = pgTable('users', { data: jsonb('data') });

@@ -1,7 +1,7 @@
 import { sql } from 'drizzle-orm';
 import { expect, test } from 'vitest';
 import { fieldsOf, increment, merge, patch } from '../../src/query/index.js';
-import { handleOf } from '../../src/runtime/handles.js';
+import { viewsOf } from '../../src/runtime/handles.js';
 import { forms, formsDatabase, int, object, planOf } from '../support/fixtures.js';
 
 test.each([
@@ -13,14 +13,14 @@ test.each([
   '_id',
   '$ref',
 ])('the key %s is unknown like any other', (key) => {
-  const { view } = handleOf(planOf(object({ n: int })).plan, forms);
+  const { view } = viewsOf(planOf(object({ n: int })).plan, forms);
   const message = `"${key}" is not a property of "v"`;
   expect(() => fieldsOf(view)[key]).toThrow(message);
   expect(() => patch(view, { [key]: 1 })).toThrow(message);
 });
 
 test('a property may have the name of a method, and fields can be awaited', async () => {
-  const { view } = handleOf(planOf(object({ toString: int })).plan, forms);
+  const { view } = viewsOf(planOf(object({ toString: int })).plan, forms);
   expect((await fieldsOf(view)).toString.getSQLType()).toBe('bigint');
 });
 

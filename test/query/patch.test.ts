@@ -11,7 +11,7 @@ import {
   patch,
   remove,
 } from '../../src/query/index.js';
-import { handleOf } from '../../src/runtime/handles.js';
+import { viewsOf } from '../../src/runtime/handles.js';
 import { until } from '../support/database.js';
 import {
   arrayOf,
@@ -273,13 +273,13 @@ test.each([
   [{ tags: merge({}) }, 'is not a map'],
   [null, 'takes an object of changes'],
 ])('a mistake is refused before anything is sent: %#', (changes, message) => {
-  const { view } = handleOf(planOf(schema, { extractDateParts: ['year'] }).plan, forms);
+  const { view } = viewsOf(planOf(schema, { extractDateParts: ['year'] }).plan, forms);
   expect(() => patch(view, changes)).toThrow(JsonAlchemyError);
   expect(() => patch(view, changes)).toThrow(message);
 });
 
 test('JSON that looks like a change is a value, and values are parameters', () => {
-  const { view } = handleOf(planOf(schema).plan, forms);
+  const { view } = viewsOf(planOf(schema).plan, forms);
   const map = JSON.parse(JSON.stringify(increment(1)));
   const { params } = new PgDialect().sqlToQuery(patch(view, { map, worker: "'" }));
   expect(params).toEqual([`{"map":{"operand":1},"worker":"'"}`]);

@@ -15,6 +15,36 @@ test.each([
   ]);
 });
 
+test.each([
+  [{ items: { contains: { const: 1 } } }, [[1], []], false],
+  [{ not: { prefixItems: [{ type: 'string' }], contains: { const: 1 } } }, [], true],
+  [{ items: { type: 'string' }, uniqueItems: true }, ['__proto__', '__proto__'], false],
+  [{ prefixItems: [true, true], items: { type: 'string' }, uniqueItems: true }, [1, 1], false],
+  [{ uniqueItems: true }, [{ valueOf: 1 }, { valueOf: 2 }], true],
+  [{ not: { required: [''] } }, {}, true],
+  [{ enum: [{ a: 1 }] }, { toString: 1 }, false],
+  [{ enum: [{ constructor: {} }] }, { constructor: {} }, true],
+  [
+    { oneOf: [object({ b: int }, { required: ['b'] })], patternProperties: { a: int } },
+    { a: 1 },
+    false,
+  ],
+])('where ajv alone errs or throws: %j on %j', (schema, document, isValid) => {
+  expect(documentValidator(schema)(document)).toBe(isValid);
+});
+
+test("a duplicate's positions are named as ajv names them", () => {
+  const paramsOf = (items) => {
+    const validate = documentValidator({ items, uniqueItems: true });
+    validate([2, 1, 2, 1, 2]);
+    return validate.errors[0].params;
+  };
+  expect([paramsOf(true), paramsOf(int)]).toEqual([
+    { i: 4, j: 2 },
+    { i: 2, j: 4 },
+  ]);
+});
+
 test('validators take none of the further spellings that the view reads', () => {
   for (const [schema, value] of [
     [formatted('date-time'), '2021-07-04 08:00:01 UTC'],

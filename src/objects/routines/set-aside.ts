@@ -12,10 +12,12 @@ import { fixedPath, fixedSettings, nameOf, routine } from '../../postgres/routin
 import { kindOf, markOf, noteOf, partOwner } from '../../sql/marks.js';
 import { isOurStatistics } from '../../sql/statistics.js';
 import { damaged } from '../model.js';
+import { isEnforcingTrigger, isStillNeeded, unsafeTriggers } from './enforcement.js';
 import { formerPrefix, handOver } from './hand-over.js';
 
 const setting = `${ownSchema}.set_aside`;
 const kept = `coalesce(nullif(current_setting('${setting}', true), ''), '[]')::jsonb`;
+const allowTriggers = `SET LOCAL ${unsafeTriggers} = on`;
 
 /** With no column's name, for all. */
 export const setAside = routine(
@@ -50,10 +52,13 @@ BEGIN
       UNION SELECT ev_class FROM pg_depend JOIN pg_rewrite r ON (classid, objid) = (r.tableoid, r.oid) WHERE refobjid IN (SELECT oid FROM live))
     UNION ALL SELECT 4, 'statistics', format('%s.%I', stxnamespace::regnamespace, stxname), stxname, NULL, NULL, NULL, pg_get_statisticsobjdef(s.oid)
     FROM pg_statistic_ext s WHERE s.oid IN (SELECT oid FROM readers) AND ${isOurStatistics}
+    UNION ALL SELECT 5, 'trigger', format('%I ON %s', tgname, source), tgname, NULL, NULL, NULL, pg_get_triggerdef(oid)
+    FROM pg_trigger WHERE oid IN (SELECT oid FROM readers) AND ${isEnforcingTrigger}
   ) o;
   PERFORM set_config('${setting}', (${kept} || coalesce(aside, '[]'))::text, false);
   FOR item IN SELECT * FROM jsonb_to_recordset(aside) o(step integer, kind text, name text, short_name text, owner text, comment text) ORDER BY step DESC LOOP
     IF item.step > 2 THEN
+      IF item.step = 5 THEN ${allowTriggers}; END IF;
       EXECUTE format('DROP %s %s', item.kind, item.name);
     ELSIF item.step = 1 THEN
       CALL ${nameOf(dropLive)}(item.short_name);
@@ -106,6 +111,9 @@ BEGIN
       EXECUTE format('%s; COMMENT ON INDEX %s IS %L', item.definition, item.name, item.comment);
     ELSIF item.step = 4 AND EXISTS (SELECT FROM pg_description WHERE description LIKE '% statistics=%' || item.short_name || '%') THEN
       EXECUTE replace(item.definition, 'CREATE STATISTICS ', 'CREATE STATISTICS IF NOT EXISTS ');
+    ELSIF item.step = 5 AND ${isStillNeeded('item.short_name')} THEN
+      ${allowTriggers};
+      EXECUTE 'CREATE OR REPLACE' || substr(item.definition, length('CREATE') + 1);
     END IF;
   END LOOP;
   PERFORM set_config('${setting}', '', false);

@@ -1,0 +1,163 @@
+// The keywords of objects.
+
+import { literal } from '../postgres/quote.js';
+import { type Json, pointerTo } from '../schema/json.js';
+import { isStorable } from '../text.js';
+import { evaluatedKeys } from './evaluated.js';
+import { countKeys, pointerToFirstKey, pointerToKey } from './helpers.js';
+import {
+  addTest,
+  type Block,
+  blockAt,
+  blockInside,
+  ifType,
+  isAlways,
+  isEmpty,
+  listIn,
+  mapIn,
+  mayBe,
+  memberOf,
+  placeOf,
+  type Scope,
+} from './model.js';
+import { addSizeTests, matchesPattern } from './scalars.js';
+
+function hasKey({ place }: Scope, key: string): string {
+  return isStorable(key) ? `${place.jsonb} ? ${literal(key)}` : `${place.jsonb} IS NULL`;
+}
+
+function arrayOfKeys(keys: readonly string[]): string {
+  return `ARRAY[${[...new Set(keys)].filter(isStorable).map(literal).join(', ')}]::text[]`;
+}
+
+function addRequired(scope: Scope): void {
+  const { schema, place } = scope;
+  const require = (keyword: string, key: string, condition: string, message: string): void => {
+    const pointer = pointerTo(place.pointer, isStorable(key) ? key : JSON.stringify(key));
+    const isBroken = ifType(place, 'object', `${condition}NOT ${hasKey(scope, key)}`);
+    addTest(scope, keyword, isBroken, message, { pointer });
+  };
+  for (const key of listIn(schema, 'required')) require('required', String(key), '', 'is required');
+  for (const [cause, keys] of mapIn(schema, 'dependentRequired')) {
+    const message = `is required beside ${JSON.stringify(cause)}`;
+    for (const key of keys as readonly string[])
+      require('dependentRequired', key, `${hasKey(scope, cause)} AND `, message);
+  }
+}
+
+function addDependentSchemas(scope: Scope): void {
+  const { schema, place, block, compiler } = scope;
+  for (const [key, dependent] of mapIn(schema, 'dependentSchemas')) {
+    const body = blockAt(block.base);
+    compiler.add(dependent, { ...place, types: ['object'] }, body);
+    const when = ifType(place, 'object', hasKey(scope, key));
+    if (!isEmpty(body)) block.statements.push({ kind: 'if', branches: [{ when, body }] });
+  }
+}
+
+/** Has `fill` write the body of a loop over the members of `object`, given the key's and the value's variables. */
+function addLoop(
+  scope: Scope,
+  object: string,
+  fill: (body: Block, key: string, member: string) => void,
+): void {
+  const { place, block, compiler } = scope;
+  const [key, member] = [compiler.declare('key', 'text'), compiler.declare('member', 'jsonb')];
+  const body = blockInside(scope, compiler.call(pointerToKey, key));
+  fill(body, key, member);
+  const members = isAlways(place, 'object')
+    ? object
+    : `CASE jsonb_typeof(${place.jsonb}) WHEN 'object' THEN ${object} END`;
+  const head = `FOR ${key}, ${member} IN SELECT * FROM jsonb_each(${members})`;
+  if (!isEmpty(body)) block.statements.push({ kind: 'loop', head, body });
+}
+
+/** Applies a schema to each member that has none of these keys, and whose key matches none of the patterns. */
+function addRest(
+  scope: Scope,
+  keyword: string,
+  keys: readonly string[],
+  patterns: readonly string[] = [],
+): void {
+  const { schema, place, compiler } = scope;
+  const rest = schema[keyword];
+  if (rest === undefined) return;
+  const others = `(${place.jsonb}) - ${arrayOfKeys(keys)}`;
+  if (rest === false && patterns.length === 0) {
+    const pointerEnd = compiler.call(pointerToFirstKey, others);
+    addTest(scope, keyword, ifType(place, 'object', `${others} <> '{}'`), 'is not allowed', {
+      pointerEnd,
+    });
+    return;
+  }
+  addLoop(scope, keys.length > 0 ? others : place.jsonb, (loop, key, member) => {
+    const body = patterns.length > 0 ? blockAt(loop.base) : loop;
+    if (rest !== false) compiler.add(rest, placeOf(member), body);
+    else body.tests.push({ isBroken: 'true', pointer: '', keyword, message: 'is not allowed' });
+    if (body === loop || isEmpty(body)) return;
+    const matches = patterns.map((it) => matchesPattern(scope, 'patternProperties', it, key));
+    loop.statements.push({
+      kind: 'if',
+      branches: [{ when: `NOT (${matches.join(' OR ')})`, body }],
+    });
+  });
+}
+
+function addKeyTests(scope: Scope, patterns: readonly [string, Json][]): void {
+  const { schema, place, compiler } = scope;
+  if (schema.propertyNames === undefined && patterns.length === 0) return;
+  addLoop(scope, place.jsonb, (loop, key, member) => {
+    if (schema.propertyNames !== undefined) {
+      const name = {
+        jsonb: `to_jsonb(${key})`,
+        text: key,
+        pointer: '',
+        types: ['string'],
+      } as const;
+      const isBroken = compiler.breaks(schema.propertyNames, name);
+      loop.tests.push({
+        isBroken,
+        pointer: '',
+        keyword: 'propertyNames',
+        message: 'has a name that is not allowed',
+      });
+    }
+    for (const [pattern, each] of patterns) {
+      const body = blockAt(loop.base);
+      compiler.add(each, placeOf(member), body);
+      const when = matchesPattern(scope, 'patternProperties', pattern, key);
+      if (!isEmpty(body)) loop.statements.push({ kind: 'if', branches: [{ when, body }] });
+    }
+  });
+}
+
+/** Ajv applies no schema by this key. */
+const isApplied = (key: string): boolean => key !== '__proto__';
+/** In a longer list than this, ajv still counts that key as listed. */
+const longestInlinedList = 8;
+
+export function addObjectTests(scope: Scope): void {
+  const { schema, place, block, compiler } = scope;
+  if (!mayBe(place, 'object')) return;
+  const listed = mapIn(schema, 'properties');
+  const properties = listed.filter(([key]) => isApplied(key));
+  const patterns = mapIn(schema, 'patternProperties').filter(([key]) => isApplied(key));
+  const known = properties.length > longestInlinedList ? listed : properties;
+
+  addSizeTests(scope, 'object', ['Properties', 'property', 'properties'], () =>
+    compiler.call(countKeys, place.jsonb),
+  );
+  addRequired(scope);
+  for (const [key, property] of properties)
+    if (isStorable(key)) compiler.add(property, memberOf(place, key), block);
+  addKeyTests(scope, patterns);
+  addRest(
+    scope,
+    'additionalProperties',
+    known.map(([key]) => key),
+    patterns.map(([pattern]) => pattern),
+  );
+  addDependentSchemas(scope);
+  const evaluated = evaluatedKeys(scope);
+  if (evaluated) addRest(scope, 'unevaluatedProperties', evaluated.filter(isApplied));
+}

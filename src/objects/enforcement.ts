@@ -1,0 +1,261 @@
+// The enforcement of a view's schema: the functions that it is compiled to, and the triggers that call
+// them. The first function carries the mark, which has its hash only once the stored rows have passed.
+
+import { createHash } from 'node:crypto';
+import { type Lock, lockTable } from '../database/locks.js';
+import { type Operation, operationsOf, type Phase } from '../database/operation.js';
+import { type Database, reading, run } from '../database/session.js';
+import { compileFunctions } from '../enforce/functions.js';
+import { hashOf } from '../hash.js';
+import {
+  dollarQuoted,
+  identifier,
+  literal,
+  ownSchema,
+  qualified,
+  regclassLiteral,
+} from '../postgres/quote.js';
+import { callOf, fixedPath } from '../postgres/routine.js';
+import type { Json } from '../schema/json.js';
+import { columnsRead, typesRead } from '../sql/indexes.js';
+import { markOf, markText } from '../sql/marks.js';
+import { wordsOf } from '../text.js';
+import { attachmentOf } from './enforcement-triggers.js';
+import {
+  type CreateContext,
+  type DbObject,
+  damaged,
+  type Found,
+  type ObjectKind,
+  type Present,
+  type Scope,
+} from './model.js';
+import { isFromCodegen } from './owners.js';
+import { callOn, filterSettings, lockTableOf } from './relations.js';
+import {
+  areWorking,
+  detachSchema,
+  dropSchema,
+  functionPrefix,
+  isEnforcingTrigger,
+  namesBetween,
+  requireEnforceable,
+  rescanRows,
+  scanRows,
+  triggersOf,
+  unsafeTriggers,
+} from './routines/enforcement.js';
+
+interface Enforcement extends DbObject {
+  readonly jsonSchema: Json;
+}
+
+/** Raise it when a schema compiles to functions that give other answers, so that they are made again. */
+const compilerVersion = 1;
+
+/** Citus refuses a trigger, which might write to other shards. These read only their own row. */
+const triggerSettings = { [unsafeTriggers]: 'on' };
+
+export function isEnforcement({ kind }: Pick<Present, 'kind'>): boolean {
+  return kind === enforcementKind.name;
+}
+
+/** The statements that make its functions, and the mark that they get in the end. */
+function define({
+  plan,
+  jsonSchema,
+  name,
+  owner,
+  hash,
+}: Enforcement): Pick<Operation, 'routines'> & { statements: string[]; mark: string } {
+  const { functions, routines, regexes } = compileFunctions({
+    schema: jsonSchema,
+    viewName: plan.name,
+    sqlType: plan.document.sqlType,
+    name,
+  });
+  // The first is costly, so that a scan tests all else first. The others run under its search path.
+  const creates = functions.map(
+    (it, at) =>
+      `CREATE OR REPLACE FUNCTION ${ownSchema}.${it.name}(${it.parameter}) RETURNS text[]\n` +
+      `LANGUAGE plpgsql STABLE STRICT ${at === 0 ? `COST 1000 ${fixedPath} ` : ''}AS ${dollarQuoted(it.body, 'body')}`,
+  );
+  const names = functions.map((it) => `${ownSchema}.${it.name}`).join(',\n  ');
+  // A pattern that Postgres finds too complex must fail here, and not in a write.
+  const trial = `SELECT count('' ~ pattern) FROM unnest(ARRAY[${regexes.map(literal).join(',\n  ')}]) pattern`;
+  const digest = createHash('md5')
+    .update(functions.map((it) => it.body).join(''))
+    .digest('hex');
+  return {
+    statements: [
+      ...creates,
+      `GRANT EXECUTE ON FUNCTION ${names} TO PUBLIC`,
+      ...(regexes.length > 0 ? [trial] : []),
+    ],
+    routines,
+    mark: `${markText(name, owner, hash)} body=${digest}`,
+  };
+}
+
+/** The arguments by which a scan reads and names the view's rows. */
+function rowArguments({ name, plan }: Enforcement): string {
+  const { table, document, filter } = plan;
+  const key = table.primaryKey.map(
+    (it) => `${literal(`${it.name} `)} || ${identifier(it.name)}::text`,
+  );
+  const rows = `FROM ${qualified(table)} WHERE (${filter?.sql ?? 'true'})`;
+  return (
+    `${literal(name)},\n  row_name => ${literal(key.join(" || ', ' || ") || "'ctid ' || ctid::text")}, ` +
+    `document => ${literal(identifier(document.name))},\n  rows => ${literal(rows)}`
+  );
+}
+
+function create(object: Enforcement, { former }: Pick<CreateContext, 'former'>): Operation[] {
+  const { plan, name, owner, hash } = object;
+  const { statements, routines, mark } = define(object);
+  const triggers = attachmentOf(plan, name, hash);
+  const step = (phase: Phase, more: Partial<Operation>, ...sql: string[]): Operation[] =>
+    operationsOf(
+      { doing: `enforce the schema of the view "${plan.name}"`, phase, ...more },
+      ...sql,
+    );
+  const comment = (text: string): string =>
+    `COMMENT ON FUNCTION ${qualified(object)} IS ${literal(text)}`;
+  const locks: Lock[] = [
+    lockTable(plan.table, 'SHARE ROW EXCLUSIVE'),
+    ...(former ? lockTableOf(former) : []),
+  ];
+  const settings = { ...filterSettings(plan), ...triggerSettings };
+  const attach = (phase: Phase): Operation[] =>
+    step(
+      phase,
+      { locks, settings, routines: [...triggers.routines, ...(former ? [detachSchema] : [])] },
+      ...(former ? [callOf(detachSchema, literal(name))] : []),
+      ...triggers.statements,
+    );
+
+  if (plan.enforce === 'new')
+    return [
+      ...step('scan', { routines }, ...statements),
+      ...attach('swap'),
+      ...step('swap', {}, comment(mark)),
+    ];
+  return [
+    ...step(
+      'scan',
+      { routines },
+      ...statements,
+      ...(former ? [comment(markText(name, owner, damaged))] : []),
+    ),
+    ...step(
+      'scan',
+      { routines: [scanRows] },
+      callOf(scanRows, literal(owner), rowArguments(object)),
+    ),
+    ...attach('enforce'),
+    ...step(
+      'rescan',
+      { routines: [rescanRows] },
+      callOf(rescanRows, regclassLiteral(plan.table), rowArguments(object)),
+    ),
+    ...step('swap', {}, comment(mark)),
+  ];
+}
+
+async function find(
+  db: Database,
+  { owner, among }: Scope,
+): Promise<(Found & { isUnfinished: boolean })[]> {
+  const names = among
+    ?.filter(({ schema }) => schema === ownSchema)
+    .map(({ name }) => literal(name));
+  if (names?.length === 0) return [];
+  // A checkout on Windows gives a migration, and so a function's body, other line ends.
+  const digest = `SELECT md5(string_agg(replace(prosrc, chr(13), ''), '' ORDER BY length(proname), proname))
+    FROM pg_proc WHERE ${namesBetween('p.proname')}`;
+  const rows = await run<{ found: string }>(
+    db,
+    `SELECT json_build_object('schema', '${ownSchema}', 'name', proname, 'format', mark[1]::integer, 'owner', mark[2],
+      'hash', CASE WHEN (SELECT ${areWorking} FROM ${triggersOf('p.proname')}) AND comment LIKE '% body=' || (${digest})
+        THEN mark[3] ELSE '${damaged}' END,
+      'isUnfinished', comment LIKE '% since=%',
+      'tables', ARRAY(SELECT json_build_object('schema', nspname, 'name', relname)
+        FROM pg_class t JOIN pg_namespace n ON n.oid = relnamespace
+        WHERE t.oid = ANY (ARRAY(SELECT tgrelid FROM ${triggersOf('p.proname')} AND tgparentid = 0))))::text AS found
+    FROM pg_proc p, ${markOf('p', 'pg_proc', 'proname')} mark, obj_description(p.oid, 'pg_proc') comment
+    WHERE ${namesBetween(`'${functionPrefix}'`)} ${names ? `AND proname IN (${names.join(', ')})` : ''}
+      ${owner === undefined ? '' : `AND strpos(comment, ${literal(` owner=${owner} `)}) > 0`} AND mark IS NOT NULL
+    ORDER BY proname`,
+    reading,
+  );
+  return rows.map(({ found }) => JSON.parse(found));
+}
+
+function drop(object: Present): Operation[] {
+  const doing = `stop enforcing the schema in "${object.name}"`;
+  const rest = {
+    doing,
+    locks: lockTableOf(object),
+    settings: triggerSettings,
+    routines: [dropSchema],
+  };
+  return operationsOf({ ...rest, phase: 'drop' }, callOf(dropSchema, literal(object.name)));
+}
+
+export const enforcementKind: ObjectKind<Enforcement> = {
+  name: 'function',
+  label: 'enforced schema',
+
+  objectsOf({ plan, schema: jsonSchema }, owner): Enforcement[] {
+    if (!plan.enforce) return [];
+    const { table, document, filter, enforce, relations } = plan;
+    // A run-time view has its owner to itself, and keeps it when its Postgres schema is renamed.
+    const place = [
+      isFromCodegen(owner) && table.schema,
+      table.name,
+      document.name,
+      typesRead(plan),
+    ];
+    const rules = [
+      compilerVersion,
+      jsonSchema,
+      enforce,
+      filter?.predicate,
+      relations[0]?.storage === 'live',
+    ];
+    const hash = hashOf([owner, plan.name, place, rules], 12);
+    const words = wordsOf(plan.name).join('_').toLowerCase().replace(/\W/g, '').slice(0, 30);
+    return [
+      {
+        kind: 'function',
+        schema: ownSchema,
+        name: `${functionPrefix}${words}_${hash}`,
+        hash,
+        owner,
+        plan,
+        jsonSchema,
+        reads: columnsRead(plan, []).map(({ name }) => name),
+        routines: [],
+        guards: [callOn(requireEnforceable, table)],
+      },
+    ];
+  },
+
+  find,
+  create,
+  drop,
+
+  async *prebuild(_db, object, former) {
+    if (object.plan.enforce === 'new') return;
+    const operations = create(object, { former });
+    for (const phase of ['scan', 'enforce', 'rescan', 'swap'])
+      yield operations.filter((it) => it.phase === phase);
+  },
+
+  async sweep(db, owner) {
+    const unfinished = (await find(db, { owner })).filter((it) => it.isUnfinished);
+    return unfinished.flatMap((it) => drop({ ...it, kind: 'function', table: it.tables[0] }));
+  },
+
+  uninstall: `SELECT format('DROP TRIGGER %I ON %s', tgname, tgrelid::regclass) FROM pg_trigger WHERE ${isEnforcingTrigger}`,
+};

@@ -1,0 +1,38 @@
+import { isRecord } from '../schema/json.js';
+
+/** Why the database refused a document under `enforce`. It holds none of the document's values. */
+export interface SchemaViolation {
+  readonly view: string;
+  /** A JSON Pointer into the document. For a missing property, it is where that belongs. */
+  readonly pointer: string;
+  /** The schema's keyword, such as `required` or `minimum`. */
+  readonly keyword: string;
+  readonly message: string;
+}
+
+const checkViolation = '23514';
+
+function parseDetail(detail: unknown): SchemaViolation | undefined {
+  try {
+    const { view, pointer, keyword, message } = JSON.parse(String(detail));
+    const violation = { view, pointer, keyword, message };
+    return Object.values(violation).every((it) => typeof it === 'string') ? violation : undefined;
+  } catch {
+    // The detail of an ordinary CHECK constraint is no JSON.
+    return undefined;
+  }
+}
+
+/**
+ * Reads the error of a write that `enforce` refused. Undefined for any other error.
+ *
+ * @example
+ * await db.insert(forms).values({ typeId: 1, data: {} }).catch((error) => violationOf(error));
+ * // { view: 'my_view', pointer: '/baz', keyword: 'required', message: 'is required' }
+ */
+export function violationOf(error: unknown): SchemaViolation | undefined {
+  if (!isRecord(error)) return undefined;
+  // Drizzle wraps the driver's error, and Bun's driver has the SQLSTATE as `errno`.
+  const isViolation = error.code === checkViolation || error.errno === checkViolation;
+  return isViolation ? parseDetail(error.detail) : violationOf(error.cause);
+}
