@@ -54,3 +54,13 @@ export async function duel(context: Context, pair: readonly Operation[]): Promis
   const base = median(theirs);
   return [base * median(ours.map((it, round) => it / (theirs[round] as number))), base];
 }
+
+/** As `duel`, for the milliseconds that each of two operations takes more than a third. */
+export async function added(context: Context, trio: readonly Operation[]): Promise<number[]> {
+  const [ours = [], theirs = [], bare = []] = await sample(context, trio, Number.POSITIVE_INFINITY);
+  const over = (times: readonly number[]): number[] =>
+    times.map((it, round) => it - (bare[round] as number));
+  const [own, other] = [over(ours), over(theirs)];
+  const base = median(other);
+  return [base * median(own.map((it, round) => it / (other[round] as number))), base];
+}

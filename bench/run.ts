@@ -6,6 +6,7 @@ import { type Context, inNewDatabase, progress } from './context.js';
 import type { Dataset } from './data.js';
 import { runCommands } from './suites/commands.js';
 import { runContest } from './suites/contest.js';
+import { runEnforce, runEnforcedTenants } from './suites/enforce.js';
 import { runEstimates } from './suites/estimates.js';
 import { runIndexCosts } from './suites/index-costs.js';
 import { runLargeDocuments } from './suites/large-documents.js';
@@ -14,6 +15,7 @@ import { runLiveTenants } from './suites/live-tenants.js';
 import { runLiveWrites } from './suites/live-writes.js';
 import { runLockWaits } from './suites/lock-waits.js';
 import { runMatches } from './suites/matches.js';
+import { runPages } from './suites/pages.js';
 import { runPatches } from './suites/patches.js';
 import { runScans, runTimes } from './suites/readers.js';
 import { runShapes } from './suites/shapes.js';
@@ -45,6 +47,9 @@ const suites: Record<string, Suite> = {
   matches: runMatches,
   patches: runPatches,
   shapes: runShapes,
+  enforce: runEnforce,
+  'enforced-tenants': runEnforcedTenants,
+  pages: runPages,
   'lock-waits': runLockWaits,
   '1m-clean': contestOn(1_000_000, '300 B', false),
   '1m-dirty': contestOn(1_000_000, '300 B', true),

@@ -40,7 +40,7 @@ function addItems(scope: Scope, keyword: string, first: number): void {
     return;
   }
   const [position, item] = [
-    compiler.declare('position', 'integer'),
+    compiler.declare('position', 'int4'),
     compiler.declare('item', 'jsonb'),
   ];
   const body = blockInside(scope, "'/'", position);
@@ -54,8 +54,8 @@ function addContains(scope: Scope): void {
   const { schema, place, block, compiler } = scope;
   if (schema.contains === undefined) return;
   const { minContains: min = 1, maxContains: max } = schema as Record<string, number | undefined>;
-  const position = compiler.declare('position', 'integer');
-  const [item, count] = [compiler.declare('item', 'jsonb'), compiler.declare('matches', 'integer')];
+  const position = compiler.declare('position', 'int4');
+  const [item, count] = [compiler.declare('item', 'jsonb'), compiler.declare('matches', 'int4')];
   const [start, each, end] = [blockAt(block.base), blockAt(block.base), blockAt(block.base)];
   each.assignments.push(
     `${item} := ${place.jsonb} -> ${position}`,

@@ -71,7 +71,11 @@ function addUnion(scope: Scope, keyword: 'anyOf' | 'oneOf'): void {
   if (branches.length === 0) return;
   const nullable = keyword === 'anyOf' ? besideNull(branches) : undefined;
   if (nullable !== undefined) {
-    compiler.add(nullable, { ...place, jsonb: `nullif(${place.jsonb}, 'null')` }, block);
+    compiler.add(
+      nullable,
+      { ...place, jsonb: `nullif(${place.jsonb}, 'null')`, isNullable: true },
+      block,
+    );
     return;
   }
   const discriminator = findDiscriminator(scope, branches);

@@ -89,7 +89,7 @@ export class SchemaCompiler implements Compiler {
     if (!isWorthIt || this.#isInExpression) return place;
     const variable = this.declare('value', 'jsonb');
     block.assignments.push(`${variable} := ${place.jsonb}`);
-    return { ...placeOf(variable, place.pointer), types: place.types };
+    return { ...place, jsonb: variable, text: placeOf(variable).text };
   }
 
   add(given: Json | undefined, at: Place, block: Block): void {

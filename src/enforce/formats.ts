@@ -70,7 +70,7 @@ const isClock = reader(
 DECLARE
   part pg_catalog.text[] := regexp_match(raw,
     '^([0-9]{2}):([0-9]{2}):([0-9]{2}(?:[.][0-9]+)?)([Zz]|([+-])([01][0-9]|2[0-3])(?::?([0-5][0-9]))?)?$');
-  seconds float8 := left(part[3], 300);
+  seconds pg_catalog.float8 := left(part[3], 300);
   utc_minute integer := part[2]::integer - coalesce((part[5] || part[7])::integer, 0);
   utc_hour integer := part[1]::integer - coalesce((part[5] || part[6])::integer, 0) - (utc_minute < 0)::integer;
 BEGIN

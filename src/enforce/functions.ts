@@ -78,6 +78,7 @@ function needsLimits(root: Json, refuse: Refuse): { depth: boolean; visits: bool
   };
 }
 
+/** A session compiles a function once, so a type's bare name could be taken for one that it made itself. */
 function bodyOf(
   { variables }: Part,
   more: readonly string[],
@@ -86,8 +87,8 @@ function bodyOf(
 ): string {
   const declarations = [
     ...more,
-    'fault text[];',
-    ...[...variables].map(([name, type]) => `${name} ${type};`),
+    'fault pg_catalog.text[];',
+    ...[...variables].map(([name, type]) => `${name} pg_catalog.${type};`),
   ];
   return [
     '',
@@ -101,18 +102,20 @@ function bodyOf(
   ].join('\n');
 }
 
-const named = (fault: string): string => `${fault} || view_name`;
-const returnFault = (keyword: string, message: string): string =>
-  `RETURN ${named(faultSql({ pointer: '', keyword, message }))};`;
+type Named = (fault: string) => string;
+
+function returnFault(named: Named, keyword: string, message: string): string {
+  return `RETURN ${named(faultSql({ pointer: '', keyword, message }))};`;
+}
 
 /** Lines that set `value`. A stored jsonb may be compressed, and is unpacked only this once. */
-function readDocument(sqlType: string): string[] {
+function readDocument(sqlType: string, named: Named): string[] {
   if (sqlType === 'jsonb') return ["value := document #> '{}';"];
   return [
     'BEGIN',
     `  value := ${sqlType === 'json' ? 'document::jsonb' : 'to_jsonb(document)'};`,
     'EXCEPTION WHEN data_exception OR program_limit_exceeded THEN',
-    `  ${returnFault('jsonb', 'must be a value that jsonb can hold')}`,
+    `  ${returnFault(named, 'jsonb', 'must be a value that jsonb can hold')}`,
     'END;',
   ];
 }
@@ -133,23 +136,24 @@ export function compileFunctions(source: SchemaSource): SchemaFunctions {
       `it would take over ${countOf(limits.enforcingFunctions, 'function')}. Give the view a smaller schema`,
     );
 
+  const named: Named = (fault) => `array_append(${fault}, ${literal(viewName)})`;
   const { enforcedDepth: depth } = limits;
   // A value takes at least four bytes, and the validators allow 20 visits for each value and definition.
   const visits = `${visitsForAnyDocument} + pg_column_size(value)::bigint * ${5 * parts.length}`;
   const start = [
-    ...readDocument(sqlType),
+    ...readDocument(sqlType, named),
     ...(needs.depth
       ? [
-          `IF value @? 'strict $.**{${depth + 1}}' THEN ${returnFault('depth', `must nest at most ${depth} levels deep`)} END IF;`,
+          `IF value @? 'strict $.**{${depth + 1}}' THEN ${returnFault(named, 'depth', `must nest at most ${depth} levels deep`)} END IF;`,
         ]
       : []),
     ...(needs.visits ? [`PERFORM set_config('${visitsSetting}', (${visits})::text, true);`] : []),
   ];
   const end = [
     'EXCEPTION WHEN program_limit_exceeded THEN',
-    `  ${returnFault('work', 'takes too much work to validate')}`,
+    `  ${returnFault(named, 'work', 'takes too much work to validate')}`,
   ];
-  const declared = [`view_name CONSTANT text := ${literal(viewName)};`, 'value jsonb;'];
+  const declared = ['value pg_catalog.jsonb;'];
   const counting = needs.visits ? [`is_counted boolean := ${nameOf(countVisit)}();`] : [];
   return {
     functions: [

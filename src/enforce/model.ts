@@ -1,6 +1,6 @@
 // What the keywords of a schema are compiled into, before any of it is printed.
 
-import { literal } from '../postgres/quote.js';
+import { literal, unsplittableJson } from '../postgres/quote.js';
 import type { Routine } from '../postgres/routine.js';
 import { type Json, type JsonObject, pointerTo } from '../schema/json.js';
 
@@ -10,6 +10,11 @@ export type Schema = JsonObject | boolean;
 /** As `jsonb_typeof` names them. */
 export type JsonbType = 'null' | 'boolean' | 'number' | 'string' | 'array' | 'object';
 
+export interface JsonPath {
+  readonly variable: string;
+  readonly text: string;
+}
+
 /** A value in the document. Its SQL is NULL where it is missing, and then no test holds. */
 export interface Place {
   readonly jsonb: string;
@@ -17,19 +22,30 @@ export interface Place {
   readonly text: string;
   /** From the value that its block is about. */
   readonly pointer: string;
+  /** The way to it in jsonpath, from a variable. */
+  readonly path: JsonPath;
+  /** It is missing only from a document that is invalid for that. */
+  readonly isPresent?: boolean;
+  /** JSON null counts as missing. */
+  readonly isNullable?: boolean;
   /** What earlier tests have left possible. Default: any. */
   readonly types?: readonly JsonbType[];
 }
 
-/** One way to break the schema. Tests run in order, and each may count on those before it. */
+/** One way to break the schema. A test may count on the tests of types before it. */
 export interface Test {
   readonly isBroken: string;
+  /** A cheaper condition, in SQL or jsonpath, without which it cannot be broken. Tests may share one. */
+  readonly precheck?: string | JsonPath;
   readonly pointer: string;
   /** SQL for a further part of the pointer. */
   readonly pointerEnd?: string;
   readonly keyword: string;
   readonly message: string;
 }
+
+/** The precheck of a test that another test's precheck stands for. */
+export const covered = 'false';
 
 export type Statement =
   | { readonly kind: 'call'; readonly call: string; readonly pointer: string }
@@ -71,13 +87,21 @@ export interface Scope {
   readonly compiler: Compiler;
 }
 
-export function placeOf(jsonb: string, pointer = ''): Place {
-  return { jsonb, text: `${jsonb} #>> '{}'`, pointer };
+export function placeOf(variable: string): Place {
+  return {
+    jsonb: variable,
+    text: `${variable} #>> '{}'`,
+    pointer: '',
+    isPresent: true,
+    path: { variable, text: '$' },
+  };
 }
 
-export function memberOf({ jsonb, pointer }: Place, key: string | number): Place {
+export function memberOf({ jsonb, pointer, path }: Place, key: string | number): Place {
   const step = typeof key === 'number' ? key : literal(key);
+  const accessor = typeof key === 'number' ? `[${key}]` : `.${unsplittableJson(key)}`;
   return {
+    path: { ...path, text: path.text + accessor },
     jsonb: `${jsonb} -> ${step}`,
     text: `${jsonb} ->> ${step}`,
     pointer: pointerTo(pointer, key),

@@ -1,5 +1,5 @@
 // jsonb keeps every digit of a number, and a validator sees the nearest double. The two agree up to 15
-// digits. A test compares exactly first, and asks these functions only where that may not settle it.
+// digits. A precheck compares exactly first, and asks these functions only where that may not settle it.
 
 import { reader, returning } from '../column-types/shared/reader.js';
 import { nameOf } from '../postgres/routine.js';
@@ -90,7 +90,7 @@ export const isMultiple = reader(
   'boolean',
   `
 DECLARE
-  n float8;
+  n pg_catalog.float8;
 BEGIN
   IF abs(value::numeric) < 1e9 AND scale(value::numeric) <= 6 THEN RETURN value::numeric % step = 0; END IF;
   n := ${double};

@@ -1,7 +1,7 @@
 // The keywords of objects.
 
 import { literal } from '../postgres/quote.js';
-import { type Json, pointerTo } from '../schema/json.js';
+import { type Json, pointerTo, valueAt } from '../schema/json.js';
 import { isStorable } from '../text.js';
 import { evaluatedKeys } from './evaluated.js';
 import { countKeys, pointerToFirstKey, pointerToKey } from './helpers.js';
@@ -10,6 +10,7 @@ import {
   type Block,
   blockAt,
   blockInside,
+  covered,
   ifType,
   isAlways,
   isEmpty,
@@ -17,6 +18,7 @@ import {
   mapIn,
   mayBe,
   memberOf,
+  type Place,
   placeOf,
   type Scope,
 } from './model.js';
@@ -30,18 +32,39 @@ function arrayOfKeys(keys: readonly string[]): string {
   return `ARRAY[${[...new Set(keys)].filter(isStorable).map(literal).join(', ')}]::text[]`;
 }
 
+/** A property whose precheck of its type also notices that it is missing, which saves a second lookup. */
+function isPresent({ schema, place }: Scope, key: string): boolean {
+  const isTyped = valueAt(schema, ['properties', key, 'type']) !== undefined;
+  const isCertain = !!place.isPresent && !place.isNullable && isAlways(place, 'object');
+  return (
+    isCertain &&
+    isTyped &&
+    isApplied(key) &&
+    isStorable(key) &&
+    listIn(schema, 'required').includes(key)
+  );
+}
+
 function addRequired(scope: Scope): void {
   const { schema, place } = scope;
-  const require = (keyword: string, key: string, condition: string, message: string): void => {
-    const pointer = pointerTo(place.pointer, isStorable(key) ? key : JSON.stringify(key));
-    const isBroken = ifType(place, 'object', `${condition}NOT ${hasKey(scope, key)}`);
-    addTest(scope, keyword, isBroken, message, { pointer });
-  };
-  for (const key of listIn(schema, 'required')) require('required', String(key), '', 'is required');
+  const lacks = (key: string): string => `NOT ${hasKey(scope, key)}`;
+  const pointerOf = (key: string): string =>
+    pointerTo(place.pointer, isStorable(key) ? key : JSON.stringify(key));
+  const required = listIn(schema, 'required').map(String);
+  const others = required.filter((key) => !isPresent(scope, key));
+  const lacksAny = others.every(isStorable)
+    ? `NOT ${place.jsonb} ?& ${arrayOfKeys(others)}`
+    : 'true';
+  for (const key of required) {
+    const more = { pointer: pointerOf(key), precheck: isPresent(scope, key) ? covered : lacksAny };
+    addTest(scope, 'required', ifType(place, 'object', lacks(key)), 'is required', more);
+  }
   for (const [cause, keys] of mapIn(schema, 'dependentRequired')) {
-    const message = `is required beside ${JSON.stringify(cause)}`;
-    for (const key of keys as readonly string[])
-      require('dependentRequired', key, `${hasKey(scope, cause)} AND `, message);
+    for (const key of keys as readonly string[]) {
+      const isBroken = ifType(place, 'object', `${hasKey(scope, cause)} AND ${lacks(key)}`);
+      const message = `is required beside ${JSON.stringify(cause)}`;
+      addTest(scope, 'dependentRequired', isBroken, message, { pointer: pointerOf(key) });
+    }
   }
 }
 
@@ -82,12 +105,11 @@ function addRest(
   const { schema, place, compiler } = scope;
   const rest = schema[keyword];
   if (rest === undefined) return;
-  const others = `(${place.jsonb}) - ${arrayOfKeys(keys)}`;
+  const others = `${/\W/.test(place.jsonb) ? `(${place.jsonb})` : place.jsonb} - ${arrayOfKeys(keys)}`;
   if (rest === false && patterns.length === 0) {
     const pointerEnd = compiler.call(pointerToFirstKey, others);
-    addTest(scope, keyword, ifType(place, 'object', `${others} <> '{}'`), 'is not allowed', {
-      pointerEnd,
-    });
+    const isBroken = ifType(place, 'object', `${others} <> '{}'`);
+    addTest(scope, keyword, isBroken, 'is not allowed', { pointerEnd, precheck: isBroken });
     return;
   }
   addLoop(scope, keys.length > 0 ? others : place.jsonb, (loop, key, member) => {
@@ -108,12 +130,7 @@ function addKeyTests(scope: Scope, patterns: readonly [string, Json][]): void {
   if (schema.propertyNames === undefined && patterns.length === 0) return;
   addLoop(scope, place.jsonb, (loop, key, member) => {
     if (schema.propertyNames !== undefined) {
-      const name = {
-        jsonb: `to_jsonb(${key})`,
-        text: key,
-        pointer: '',
-        types: ['string'],
-      } as const;
+      const name: Place = { ...placeOf(`to_jsonb(${key})`), text: key, types: ['string'] };
       const isBroken = compiler.breaks(schema.propertyNames, name);
       loop.tests.push({
         isBroken,
@@ -149,7 +166,8 @@ export function addObjectTests(scope: Scope): void {
   );
   addRequired(scope);
   for (const [key, property] of properties)
-    if (isStorable(key)) compiler.add(property, memberOf(place, key), block);
+    if (isStorable(key))
+      compiler.add(property, { ...memberOf(place, key), isPresent: isPresent(scope, key) }, block);
   addKeyTests(scope, patterns);
   addRest(
     scope,

@@ -24,16 +24,26 @@ export function addType(scope: Scope): Place {
   const names = [schema.type].flat() as string[];
   const types = [...new Set(names.map((it) => (it === 'integer' ? 'number' : it)))] as JsonbType[];
   const narrowed = { ...place, types: types.filter((it) => mayBe(place, it)) };
-  const list = types.map(literal).join(', ');
-  const conditions = place.types?.every((it) => types.includes(it))
-    ? []
-    : [`jsonb_typeof(${place.jsonb}) ${types.length > 1 ? `NOT IN (${list})` : `<> ${list}`}`];
-  if (names.includes('integer') && !names.includes('number') && mayBe(place, 'number')) {
-    const isFraction = `scale((${place.jsonb})::numeric) > 0 AND ${compiler.call(hasFraction, place.jsonb)}`;
-    conditions.push(ifType(narrowed, 'number', isFraction));
+  const { jsonb, path, isNullable } = place;
+  const message = `must be ${names.join(' or ')}`;
+  if (!place.types?.every((it) => types.includes(it))) {
+    const list = types.map(literal).join(', ');
+    const isOther = `jsonb_typeof(${jsonb}) ${types.length > 1 ? `NOT IN (${list})` : `<> ${list}`}`;
+    const allowed = [...types, ...(isNullable ? ['null'] : [])];
+    const is = (operator: string): string[] =>
+      allowed.map((it) => `${path.text}.type() ${operator} "${it}"`);
+    // A comparison with a missing value is false.
+    const text = place.isPresent ? `!(${is('==').join(' || ')})` : is('!=').join(' && ');
+    addTest(scope, 'type', isOther, message, { precheck: { ...path, text } });
   }
-  if (conditions.length > 0)
-    addTest(scope, 'type', conditions.join(' OR '), `must be ${names.join(' or ')}`);
+  if (names.includes('integer') && !names.includes('number') && mayBe(place, 'number')) {
+    const text =
+      place.isPresent && !isNullable && isAlways(narrowed, 'number')
+        ? `${path.text}.floor() != ${path.text}`
+        : `exists(${path.text} ? (@.floor() != @))`;
+    const precheck = { ...path, text };
+    addTest(scope, 'type', compiler.call(hasFraction, jsonb), message, { precheck });
+  }
   return narrowed;
 }
 
@@ -84,10 +94,11 @@ export function addNumberTests(scope: Scope): void {
     const limit = schema[keyword];
     if (typeof limit !== 'number') continue;
     // A number just inside an exclusive bound may round to the bound itself.
-    const widened = limit + margin * Math.max(Math.abs(limit) / 2 ** 40, 2 ** -20);
-    const isNear = Number.isFinite(widened) ? `${place.jsonb} ${fails} '${widened}' AND ` : '';
-    const isBroken = `${isNear}${compiler.call(asDouble, place.jsonb)} ${fails} ${limit}`;
-    addTest(scope, keyword, isBroken, `must be ${holds} ${limit}`);
+    const widened = limit + margin * Math.max(Math.abs(limit) / 1e12, 1e-6);
+    const text = `${place.path.text} ${fails} ${widened}`;
+    const precheck = Number.isFinite(widened) ? { ...place.path, text } : undefined;
+    const isBroken = `${compiler.call(asDouble, place.jsonb)} ${fails} ${limit}`;
+    addTest(scope, keyword, isBroken, `must be ${holds} ${limit}`, { precheck });
   }
   const { multipleOf: step } = schema;
   if (typeof step !== 'number') return;

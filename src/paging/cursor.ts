@@ -22,18 +22,21 @@ function fromBase64(text: string): string {
   return new TextDecoder().decode(Uint8Array.from(binary, (it) => it.charCodeAt(0)));
 }
 
-async function checksumOf(payload: string, query: unknown): Promise<string> {
-  const digest = await crypto.subtle.digest(
-    'SHA-256',
-    new TextEncoder().encode(JSON.stringify([query, payload])),
-  );
-  return toBase64(new Uint8Array(digest, 0, 12));
+/** FNV-1a, twice over with different primes. It has only to notice a change, and Web Crypto is slow to call. */
+function checksumOf(payload: string, query: unknown): string {
+  const text = JSON.stringify([query, payload]);
+  const hashes = [0x01000193, 0x5bd1e995].map((prime) => {
+    let hash = 0x811c9dc5;
+    for (let at = 0; at < text.length; at++) hash = Math.imul(hash ^ text.charCodeAt(at), prime);
+    return (hash >>> 0).toString(16).padStart(8, '0');
+  });
+  return hashes.join('');
 }
 
 /** `query` is all that must be the same when the cursor comes back. */
-export async function writeCursor({ values, tied }: Position, query: unknown): Promise<string> {
+export function writeCursor({ values, tied }: Position, query: unknown): string {
   const payload = toBase64(new TextEncoder().encode(JSON.stringify([tied, ...values])));
-  return `${payload}.${await checksumOf(payload, query)}`;
+  return `${payload}.${checksumOf(payload, query)}`;
 }
 
 /** Anyone can work out a checksum, so the values are checked as those of a request are. */
@@ -55,13 +58,9 @@ function parsePayload(payload: string, keys: readonly SortKey[]): Position | und
   }
 }
 
-export async function readCursor(
-  cursor: string,
-  keys: readonly SortKey[],
-  query: unknown,
-): Promise<Position> {
+export function readCursor(cursor: string, keys: readonly SortKey[], query: unknown): Position {
   const payload = cursor.slice(0, cursor.indexOf('.'));
-  const isOurs = cursor === `${payload}.${await checksumOf(payload, query)}`;
+  const isOurs = cursor === `${payload}.${checksumOf(payload, query)}`;
   const position = isOurs && parsePayload(payload, keys);
   if (position) return position;
   throw new InvalidRequestError(

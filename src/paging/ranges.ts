@@ -10,94 +10,83 @@ import type { Position } from './cursor.js';
 import type { SortKey } from './request.js';
 
 export interface Range {
-  readonly where?: SQL;
+  readonly where?: SQL | undefined;
   readonly orderBy: readonly SortKey[];
 }
 
+/** A sort key, with its value at the position. */
 interface Bound extends SortKey {
   readonly value: string | null;
-  readonly mayBeNull: boolean;
+  readonly hasNullsAfter: boolean;
 }
 
 const isNull = ({ column }: Bound): SQL => sql`${column} IS NULL`;
-
-function compare(bound: Bound, symbol: string): SQL {
-  return sql`${bound.column} ${sql.raw(symbol)} ${parameterFor(bound, bound.value as string)}`;
-}
-
-const isAt = (bound: Bound): SQL => (bound.value === null ? isNull(bound) : compare(bound, '='));
 const onward = ({ isDescending }: Bound): string => (isDescending ? '<' : '>');
 
-/** The ranges of one column that come after its value, in order. */
-function beyond(bound: Bound): SQL[] {
-  const { column, value, isDescending, mayBeNull } = bound;
-  if (value === null) return isDescending ? [sql`${column} IS NOT NULL`] : [];
-  return [compare(bound, onward(bound)), ...(mayBeNull && !isDescending ? [isNull(bound)] : [])];
+function compare(bounds: readonly Bound[], symbol: string): SQL {
+  const row = (parts: SQL[]): SQL => sql.join(parts, sql.raw(', '));
+  const columns = row(bounds.map(({ column }) => sql`${column}`));
+  const values = row(bounds.map((it) => parameterFor(it, it.value as string)));
+  return sql`(${columns}) ${sql.raw(symbol)} (${values})`;
 }
 
-/** One condition for all that comes after these bounds. */
-function isAfter([first, ...rest]: readonly Bound[]): SQL {
-  if (!first) return sql`false`;
-  return (
-    or(...beyond(first), rest.length > 0 ? and(isAt(first), isAfter(rest)) : undefined) ??
-    sql`false`
+function isAt(bound: Bound): SQL {
+  return bound.value === null ? isNull(bound) : compare([bound], '=');
+}
+
+/** The rows after these bounds whose first key is not NULL. Undefined if there can be none. */
+function valuesAfter(first: Bound, rest: readonly Bound[]): SQL | undefined {
+  if (first.value === null)
+    return first.isDescending ? sql`${first.column} IS NOT NULL` : undefined;
+  const isPlain = (it: Bound): boolean =>
+    it.isDescending === first.isDescending && it.value !== null && !it.hasNullsAfter;
+  if (rest.every(isPlain)) return compare([first, ...rest], onward(first));
+  return and(
+    compare([first], `${onward(first)}=`),
+    or(compare([first], onward(first)), allAfter(rest)),
   );
 }
 
-/** Like `beyond`, and with the rows that are level in the first column and later in the others. */
-function fromFirst([first, ...rest]: readonly [Bound, ...Bound[]]): {
-  where: SQL;
-  isNull: boolean;
-}[] {
-  const [next, ...later] = beyond(first);
-  const ranges = (conditions: readonly SQL[]): { where: SQL; isNull: boolean }[] =>
-    conditions.map((where, at) => ({ where, isNull: at > 0 }));
-  if (rest.length === 0) return ranges(beyond(first));
-  if (first.value === null)
-    return [
-      { where: and(isNull(first), isAfter(rest)) as SQL, isNull: true },
-      ...ranges(beyond(first)),
-    ];
-  return ranges([
-    and(compare(first, `${onward(first)}=`), or(next, isAfter(rest))) as SQL,
-    ...later,
-  ]);
+/** Those whose first key is NULL. */
+function nullsAfter(first: Bound, rest: readonly Bound[]): SQL | undefined {
+  if (first.value === null) return and(isNull(first), allAfter(rest));
+  return first.hasNullsAfter ? isNull(first) : undefined;
+}
+
+function allAfter([first, ...rest]: readonly Bound[]): SQL {
+  return (first && or(valuesAfter(first, rest), nullsAfter(first, rest))) ?? sql`false`;
 }
 
 /**
- * The range that starts at the position must pass over the rows that are level with it and earlier. Those
- * are fewer than a page, as the keys that were equal in the whole last page are held to their values.
+ * The first range may have to pass over earlier rows that are level with the position. Those are fewer than
+ * a page, since it holds the keys that were equal in the whole last page to their values.
  */
-export function rangesAfter(
+export function* rangesAfter(
   { values, tied }: Position,
   keys: readonly SortKey[],
   view: PagedView,
-): Range[] {
-  const bounds = keys.map(
-    (key, at): Bound => ({
-      ...key,
-      value: values[at] ?? null,
-      mayBeNull: !view.rowKey.includes(key.key),
-    }),
-  );
-
+): Generator<Range> {
+  const bounds = keys.map((key, at): Bound => {
+    const hasNullsAfter = !key.isDescending && !view.rowKey.includes(key.key);
+    return { ...key, value: values[at] ?? null, hasNullsAfter };
+  });
   // The planner drops a key that is equal to a value from the order, but not one that is NULL. Without
   // it, an index on the later keys can serve. With it, one on them all can.
-  const orderFrom = (start: number): readonly SortKey[] =>
-    view.indexes?.some((it) => keys.slice(0, start + 1).every(({ key }, at) => it[at] === key))
-      ? keys
-      : keys.slice(start);
+  const orderFrom = (start: number): readonly SortKey[] => {
+    const leading = keys.slice(0, start + 1);
+    const hasIndex = view.indexes?.some((it) => leading.every(({ key }, at) => it[at] === key));
+    return hasIndex ? keys : keys.slice(start);
+  };
 
-  return bounds
-    .slice(0, tied + 1)
-    .map((bound, at) => {
-      const held = bounds.slice(0, at).map(isAt);
-      const own = fromFirst([bound, ...(at === tied ? bounds.slice(at + 1) : [])]);
-      return own.map((it) => ({
-        where: and(...held, it.where),
-        orderBy: orderFrom(it.isNull ? at + 1 : at),
-      }));
-    })
-    .reverse()
-    .flat();
+  for (let at = tied; at >= 0; at--) {
+    const [first, rest] = [bounds[at] as Bound, at === tied ? bounds.slice(at + 1) : []];
+    const held = bounds.slice(0, at).map(isAt);
+    const hasNulls = first.value !== null || rest.length > 0;
+    const ranges = [
+      { where: valuesAfter(first, rest), orderBy: orderFrom(at) },
+      { where: hasNulls ? nullsAfter(first, rest) : undefined, orderBy: orderFrom(at + 1) },
+    ];
+    for (const { where, orderBy } of first.isDescending ? ranges.reverse() : ranges)
+      if (where) yield { where: and(...held, where), orderBy };
+  }
 }

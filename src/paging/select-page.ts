@@ -108,10 +108,10 @@ export async function selectPage<TView extends View>(
   );
   const keys = withRowKey(orderBy, paged);
   const query = [paged.identity, where, keys.map((it) => [it.identity, it.isDescending])];
-  const ranges: Range[] =
+  const ranges: Iterable<Range> =
     after === undefined
       ? [{ orderBy: keys }]
-      : rangesAfter(await readCursor(after, keys, query), keys, paged);
+      : rangesAfter(readCursor(after, keys, query), keys, paged);
 
   // In brackets, since the app's condition may be raw SQL with an OR.
   const filter = and(options.where && sql`(${options.where})`, conditionOf(where, paged));
@@ -132,6 +132,6 @@ export async function selectPage<TView extends View>(
   const rows = found
     .slice(0, limit)
     .map((row) => Object.fromEntries(names.map((key, at) => [key, row[`c${at}`]])));
-  const next = found.length > limit ? await writeCursor(positionOf(found, keys), query) : null;
+  const next = found.length > limit ? writeCursor(positionOf(found, keys), query) : null;
   return { rows, next };
 }

@@ -151,11 +151,11 @@ const routeName = (id: string, values: string): string =>
   `'${routePrefix}' || ${id} || '_' || md5(${values}::text)`;
 
 const followRoute = routine(
-  `FUNCTION follow_route_v1(id text, pinned text[], document anyelement) RETURNS text[] LANGUAGE plpgsql STABLE STRICT ${fixedPath}`,
+  `FUNCTION follow_route_v1(id text, pinned text[], document anyelement) RETURNS text[] LANGUAGE plpgsql STABLE STRICT`,
   `
 DECLARE
-  route regproc := ${functionNamed(routeName('id', 'pinned'))};
-  fault text[];
+  route pg_catalog.regproc := ${functionNamed(routeName('id', 'pinned'))};
+  fault pg_catalog.text[];
 BEGIN
   IF route IS NOT NULL THEN EXECUTE 'SELECT ' || route || '($1)' INTO fault USING document; END IF;
   RETURN fault;
