@@ -8,7 +8,7 @@ export {
   tableColumn,
   typedColumn,
 } from './columns/builders.js';
-export { type ColumnMetadata, type ViewColumn, withOperators } from './columns/metadata.js';
+export { type ColumnMetadata, completeColumns, type ViewColumn } from './columns/metadata.js';
 export { withFields } from './columns/origin.js';
 export { withPaging } from './columns/paging.js';
 export { requireKitWrapper } from './kit-guard.js';

@@ -2,7 +2,7 @@ import { getTableColumns } from 'drizzle-orm';
 import { columnTypes } from '../../src/column-types/index.js';
 import { containersOf, fallbacksOf, nestedOf } from '../../src/columns/containers.js';
 import { metadataOf } from '../../src/columns/metadata.js';
-import { propertiesOf } from '../../src/columns/origin.js';
+import { propertiesOf, stated } from '../../src/columns/origin.js';
 import { pagingOf } from '../../src/columns/paging.js';
 import { queryParts } from '../../src/filter/print.js';
 import { liveQuery } from '../../src/live/query.js';
@@ -191,9 +191,10 @@ class ViewsFile {
 
   #metadata(relation: RelationPlan, schema: Json): string {
     const entries = metadataOf(relation, schema).map(
-      ({ sortable: _sortable, operators: _operators, ...entry }) => `${value(entry as Json)},\n`,
+      ({ sortable: _sortable, operators: _operators, ...entry }) =>
+        `${value(stated(entry) as Json)},\n`,
     );
-    const call = `${this.#imports.value(runtimeModule, 'withOperators')}([\n${entries.join('')}])`;
+    const call = `${this.#imports.value(runtimeModule, 'completeColumns')}([\n${entries.join('')}])`;
     const type = this.#imports.type(runtimeModule, 'ViewColumn');
     return `export const ${this.#names.get(relation)?.metadata}: readonly ${type}[] = ${call};\n`;
   }

@@ -41,14 +41,19 @@ function exportedValues(out: string): Node[] {
   return statements.flatMap((it) => it.declaration?.declarations?.[0]?.init ?? []);
 }
 
+/** A list of metadata, bare or inside a call. */
+function listIn(value: Node): Node | undefined {
+  return [value, value.arguments?.[0]].find((it) => it?.type === 'ArrayExpression');
+}
+
 /** By the view's name. Empty for a name that two Postgres schemas share. */
 export function readGeneratedKeys(out: string): Map<string, KeyMeaning[]> {
   const values = exportedValues(out);
   // The lists of metadata follow the views, in the same order.
-  const lists = values.filter(({ type }) => type === 'ArrayExpression');
+  const lists = values.flatMap((it) => listIn(it) ?? []);
   const keys = new Map<string, KeyMeaning[]>();
   values
-    .filter(({ type }) => type === 'CallExpression')
+    .filter((it) => !listIn(it))
     .forEach((view, at) => {
       const [name, columns] = firstArguments(view);
       const described = lists[at]?.elements?.map(membersOf) ?? [];

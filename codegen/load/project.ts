@@ -104,6 +104,8 @@ export function exportedTables(
   for (const module of modules.loaded) {
     if (module.packageSpecifier?.startsWith('drizzle-')) continue;
     for (const [exportName, value] of Object.entries(module.exports)) {
+      // Drizzle's `is` throws for an object with no prototype, which any module may export.
+      if (!Object.getPrototypeOf(Object(value))) continue;
       if (is(value, PgTable) && !found.has(value)) found.set(value, { module, exportName });
     }
   }

@@ -7,7 +7,7 @@ import type { Database } from '../database/session.js';
 import type { ViewPlan } from '../plan/model.js';
 import { type Batches, keyOf, openBatches } from './batches.js';
 import { type Move, movesOf } from './move.js';
-import { type BackfillProblem, lockedProblem, problemsIn } from './problems.js';
+import { type BackfillProblem, lockedProblem, problemsIn, refusedProblem } from './problems.js';
 import type { BatchRow, Key } from './statements.js';
 
 export interface BackfillProgress {
@@ -83,9 +83,11 @@ async function runPass(
     signal?.throwIfAborted();
     const rows = await batches.read(batchSize, after);
     const movable = rows.filter(({ bytes }) => bytes !== null);
-    const { changed, locked } = dryRun
-      ? { changed: movable.length, locked: [] }
-      : await batches.write(movable);
+    const {
+      changed,
+      locked,
+      refused = [],
+    } = dryRun ? { changed: movable.length, locked: [] } : await batches.write(movable);
     pass.changed += changed;
     if (locked.length > 0) {
       deadline ??= Date.now() + waitLeft;
@@ -96,9 +98,11 @@ async function runPass(
       }
     }
     deadline = undefined;
-    const isLocked = new Set<BatchRow>(locked);
-    for (const row of rows)
-      pass.addRow(isLocked.has(row) ? [lockedProblem(row)] : problemsIn(row, moves));
+    const unwritten = new Map([
+      ...locked.map((row) => [row, [lockedProblem(row)]] as const),
+      ...refused.map(([row, message]) => [row, [refusedProblem(row, message)]] as const),
+    ]);
+    for (const row of rows) pass.addRow(unwritten.get(row) ?? problemsIn(row, moves));
     await afterBatch(pass);
     if (rows.length < batchSize) return pass;
     after = keyOf(rows.at(-1) as BatchRow);

@@ -2,6 +2,7 @@
 
 import {
   type Database,
+  describeFailure,
   holds,
   inTransaction,
   reading,
@@ -17,6 +18,8 @@ import type { RelationPlan, ViewPlan } from '../plan/model.js';
 import { displayName, literal, regclassLiteral } from '../postgres/quote.js';
 import type { Move } from './move.js';
 import { type BatchRow, type Key, lockRows, readBatch, updateRows } from './statements.js';
+
+const checkViolation = '23514';
 
 const everywhere: Settings = {
   // A policy would hide rows, and the backfill would then call itself done.
@@ -71,10 +74,25 @@ function inChunks(rows: readonly BatchRow[]): BatchRow[][] {
   return chunks;
 }
 
+interface Outcome {
+  readonly changed: number;
+  /** The rows that another transaction held. */
+  readonly locked: readonly BatchRow[];
+  /** The rows that `enforce` or a CHECK constraint refused, with what Postgres said. */
+  readonly refused?: readonly (readonly [BatchRow, string])[];
+}
+
+function together(outcomes: readonly Outcome[]): Outcome {
+  return {
+    changed: outcomes.reduce((sum, it) => sum + it.changed, 0),
+    locked: outcomes.flatMap((it) => it.locked),
+    refused: outcomes.flatMap((it) => it.refused ?? []),
+  };
+}
+
 export interface Batches {
   read(size: number, after?: Key): Promise<BatchRow[]>;
-  /** `locked` are the rows that another transaction held. */
-  write(rows: readonly BatchRow[]): Promise<{ changed: number; locked: BatchRow[] }>;
+  write(rows: readonly BatchRow[]): Promise<Outcome>;
 }
 
 export async function openBatches(
@@ -99,7 +117,7 @@ export async function openBatches(
     return rows.filter(({ key }) => keys.has(key));
   }
 
-  function writeChunk(rows: readonly BatchRow[]): ReturnType<Batches['write']> {
+  function writeChunk(rows: readonly BatchRow[]): Promise<Outcome> {
     return inTransaction(db, async (tx) => {
       await setLocal(tx, forWriting);
       const ours = new Set(await lock(tx, rows));
@@ -109,9 +127,23 @@ export async function openBatches(
         ours.size > 0 ? await run(tx, updateRows(plan, moves, [...ours].map(keyOf)), doing) : [];
       return { changed: updated.length, locked: rows.filter((it) => !ours.has(it)) };
     }).catch((error: unknown) => {
+      if (sqlStateOf(error) === checkViolation) return writeHalves(rows, error as Error);
       if (sqlStateOf(error) !== lockNotAvailable) throw error;
       return { changed: 0, locked: [...rows] };
     });
+  }
+
+  /** One row fails its whole statement, so this narrows it down. */
+  async function writeHalves(rows: readonly BatchRow[], { cause }: Error): Promise<Outcome> {
+    if (rows.length === 1) {
+      const [message = ''] = describeFailure(cause).split('\n');
+      return { changed: 0, locked: [], refused: rows.map((it) => [it, message]) };
+    }
+    const middle = Math.ceil(rows.length / 2);
+    return together([
+      await writeChunk(rows.slice(0, middle)),
+      await writeChunk(rows.slice(middle)),
+    ]);
   }
 
   return {
@@ -125,8 +157,7 @@ export async function openBatches(
       const outcomes = [];
       for (const chunk of byKeyColumn(rows, position).flatMap(inChunks))
         outcomes.push(await writeChunk(chunk));
-      const changed = outcomes.reduce((sum, it) => sum + it.changed, 0);
-      return { changed, locked: outcomes.flatMap((it) => it.locked) };
+      return together(outcomes);
     },
   };
 }

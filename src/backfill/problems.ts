@@ -8,13 +8,13 @@ import type { BatchRow, Leftover } from './statements.js';
 export interface BackfillProblem {
   /** The row's primary key, such as `{ id: 7 }`. */
   readonly key: Readonly<Record<string, unknown>>;
-  /** The property that it belongs to. Empty for a row that was locked. */
+  /** The property that it belongs to. Empty for a row that was locked or refused. */
   readonly path: string;
   /** Where it is, as a JSON Pointer. */
   readonly pointer: string;
   /** Undefined if its JSON has over 1,000 characters. */
   readonly value: unknown;
-  readonly kind: 'conflict' | 'parent' | 'unreadable' | 'changes-view' | 'locked';
+  readonly kind: 'conflict' | 'parent' | 'unreadable' | 'changes-view' | 'locked' | 'refused';
   readonly reason: string;
 }
 
@@ -49,14 +49,18 @@ export function problemsIn(row: BatchRow, moves: readonly Move[]): BackfillProbl
   });
 }
 
-export function lockedProblem({ label }: BatchRow): BackfillProblem {
-  const reason = 'was locked by another transaction. Run the backfill again';
-  return {
-    key: JSON.parse(label),
-    path: '',
-    pointer: '',
-    value: undefined,
-    kind: 'locked',
-    reason,
-  };
+function rowProblem(
+  { label }: BatchRow,
+  kind: BackfillProblem['kind'],
+  reason: string,
+): BackfillProblem {
+  return { key: JSON.parse(label), path: '', pointer: '', value: undefined, kind, reason };
+}
+
+export function lockedProblem(row: BatchRow): BackfillProblem {
+  return rowProblem(row, 'locked', 'was locked by another transaction. Run the backfill again');
+}
+
+export function refusedProblem(row: BatchRow, message: string): BackfillProblem {
+  return rowProblem(row, 'refused', `was refused, since ${message}`);
 }

@@ -44,13 +44,19 @@ function isRequiredIn(
   );
 }
 
-/** Adds what follows from each column's type, which generated code need not spell out. */
-export function withOperators(
-  columns: readonly Omit<ViewColumn, 'sortable' | 'operators'>[],
+/** Adds what generated code does not spell out: what is false, and what follows from a column's type. */
+export function completeColumns(
+  columns: readonly (ColumnMetadata & Partial<ViewColumn>)[],
 ): ViewColumn[] {
-  return columns.map((column) => {
+  return columns.map(({ required = false, indexed = false, ...column }) => {
     const type = valueTypeOf(column.sqlType);
-    return { ...column, sortable: isSortable(type), operators: operatorsOf(type) };
+    return {
+      ...column,
+      required,
+      indexed,
+      sortable: isSortable(type),
+      operators: operatorsOf(type),
+    };
   });
 }
 
@@ -71,5 +77,5 @@ export function metadataOf(relation: RelationPlan, schema: Json): ViewColumn[] {
       indexed: !!column.index || !!relation.indexes?.some(({ on }) => on[0] === name),
     };
   });
-  return withOperators(columns);
+  return completeColumns(columns);
 }

@@ -20,6 +20,7 @@ BEGIN
 ${uninstallHeading}
   SET LOCAL lock_timeout = '800ms';
   SET LOCAL ${unsafeTriggers} = on;
+  SET LOCAL citus.multi_shard_modify_mode = sequential;
   FOR command IN
     ${kinds.flatMap(({ uninstall = [] }) => uninstall).join('\n    UNION ALL ')}
   LOOP EXECUTE command; END LOOP;

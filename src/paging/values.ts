@@ -15,8 +15,8 @@ interface Reader {
   /** Completes "must be …". */
   expected(type: Operand): string;
   read(value: unknown, type: Operand): string | undefined;
-  /** Matches what only a stored value can be, and so only a cursor. */
-  readonly stored?: RegExp;
+  /** Tests for what only a stored value can be, and so only a cursor. */
+  readonly stored?: { test(text: string): boolean };
 }
 
 const bitsOf: Readonly<Record<string, number>> = { smallint: 16, integer: 32, bigint: 64 };
@@ -37,6 +37,24 @@ function readFloat(value: unknown, { name }: Operand): string | undefined {
 const isoTime =
   /^(\d{4})-(\d\d)-(\d\d)(?:[T ]((?:[01]\d|2[0-3]):[0-5]\d(?::[0-5]\d(?:\.\d{1,9})?)?)(Z|[+-](?:0\d|1[0-5])(?::?[0-5]\d)?)?)?$/;
 
+function isRealDay(year: number, month: number, day: number): boolean {
+  // The calendar repeats every 400 years, and a Date does not reach as far as Postgres.
+  return new Date(Date.UTC(2000 + (year % 400), month - 1, day)).getUTCMonth() === month - 1;
+}
+
+/** An infinite time, or one before the year 1 or after 9999, as Postgres prints it in JSON. */
+function isFarTime(text: string, lastYear: number): boolean {
+  const [, digits, month, day, clock = '', era] =
+    /^(\d{4,7})-(\d\d)-(\d\d)(T\S+)?( BC)?$/.exec(text) ?? [];
+  const year = era ? 1 - Number(digits) : Number(digits);
+  const isFar = era ? year > -4713 && year < 1 : year > 9999 && year <= lastYear;
+  const hasClock = isoTime.exec(`2000-01-01${clock}`);
+  return (
+    /^-?infinity$/.test(text) ||
+    (isFar && !!hasClock && !hasClock[5] && isRealDay(year, Number(month), Number(day)))
+  );
+}
+
 /** A time with no zone is in UTC, as it is in a document. */
 function timeReader(kind: ValueKind, expected: string): Reader {
   return {
@@ -44,15 +62,12 @@ function timeReader(kind: ValueKind, expected: string): Reader {
     read(value) {
       const [, year, month, day, clock, zone] =
         (typeof value === 'string' && isoTime.exec(value)) || [];
-      const date = new Date(0);
-      date.setUTCFullYear(Number(year), Number(month) - 1, Number(day));
-      const isRealDay = Number(year) > 0 && date.getUTCMonth() === Number(month) - 1;
-      if (!isRealDay || (clock && kind === 'date') || (zone && kind !== 'instant'))
-        return undefined;
+      const isReal = Number(year) > 0 && isRealDay(Number(year), Number(month), Number(day));
+      if (!isReal || (clock && kind === 'date') || (zone && kind !== 'instant')) return undefined;
       if (kind !== 'instant') return String(value);
       return `${year}-${month}-${day}T${clock ?? '00:00'}${zone ?? 'Z'}`;
     },
-    stored: /^-?infinity$|^(\d{5,7}-\d\d-\d\d(T[\d:.]{8,15})?|\d{4}-\d\d-\d\d(T[\d:.]{8,15})? BC)$/,
+    stored: { test: (text) => isFarTime(text, kind === 'date' ? 5_874_897 : 294_276) },
   };
 }
 

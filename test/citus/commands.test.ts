@@ -82,3 +82,21 @@ test('prebuild, check, status and refresh', async () => {
   await app.setViews(viewOf(orderSchema, 'live')).codegen();
   expect((await app.cli(['prebuild']).done).output).toMatch(/Citus.*storage: 'view'/);
 });
+
+test.each(Object.keys(ways))(
+  '%s turns enforce on, and keeps it through a retyped column',
+  async (way) => {
+    const { app, database } = await distributedApp(way);
+    await database.query('DELETE FROM docs WHERE id % 1000 = 0');
+    app.setViews(viewOf(object({ n: int }), 'view').replace('storage:', 'enforce: true, storage:'));
+    for (const type of ["integer('kind')", "bigint('kind', { mode: 'number' })"]) {
+      await app.setTables(docsTable.replace("integer('kind')", type)).codegen();
+      const { code, output } = await ways[way](app);
+      expect(code, output).toBe(0);
+      await expect(
+        database.query(`INSERT INTO docs VALUES (1, -1, 1, '{"n": 0.5}')`),
+      ).rejects.toMatchObject({ code: '23514' });
+      await succeed(app.cli(['status']));
+    }
+  },
+);

@@ -9,7 +9,10 @@ import {
   dropJsonView,
   jsonView,
   refreshJsonView,
+  selectPage,
+  violationOf,
 } from '../../src/index.js';
+import { uninstallStatement } from '../../src/migrate/uninstall.js';
 import {
   addMissing,
   append,
@@ -257,4 +260,55 @@ test('older shapes are checked, read, patched and backfilled on a distributed ta
   const before = await read();
   expect((await backfillJsonView(db, 'v', { batchSize: 70 })).changed).toBeGreaterThan(100);
   expect(await read()).toEqual(before);
+});
+
+test.each([false, true])(
+  'enforce checks each shard, with concurrently: %s',
+  async (concurrently) => {
+    const database = await docsDatabase();
+    const { db, query } = database;
+    const create = (schema, enforce) =>
+      database.create(schema, { enforce }, { replace: true, concurrently });
+    const expectRefusals = async () => {
+      for (const write of [
+        `INSERT INTO docs VALUES (0, -1, 1, '{"n": "x"}')`,
+        `UPDATE docs SET data = '{"n": 0.5}' WHERE id = 9`,
+      ])
+        expect(await query(write).catch(violationOf)).toMatchObject({ view: 'v', pointer: '/n' });
+    };
+    await expect(create(object({ n: int }), true)).rejects.toThrow(
+      /tenant 0, id \d000: \/n must be integer/,
+    );
+    await create(object({ n: int }), 'new');
+    await query(`SELECT citus_move_shard_placement(shardid, nodename, nodeport, nodename,
+    (SELECT min(nodeport) FROM pg_dist_node n WHERE groupid > 0 AND n.nodeport <> s.nodeport), 'block_writes')
+    FROM citus_shards s WHERE shardid = get_shard_id_for_distribution_column('docs', 0)`);
+    await query('CALL citus_cleanup_orphaned_resources()');
+    await expectRefusals();
+    await query('UPDATE docs SET kind = 1; DELETE FROM docs WHERE id % 1000 = 0');
+    const { view } = await create(
+      object({ n: int, note: { ...str, pattern: '^note' }, self: { $ref: '#' } }),
+      true,
+    );
+    await expectRefusals();
+
+    const request = { orderBy: { n: 'desc' }, limit: 2 };
+    const { next: after } = await selectPage(db, view, request);
+    expect((await selectPage(db, view, { ...request, after })).rows.map((it) => it.n)).toEqual([
+      7997, 7996,
+    ]);
+    await (concurrently ? query(uninstallStatement) : dropJsonView(db, 'v'));
+    await query(`INSERT INTO docs VALUES (1, -1, 1, '{"n": "x"}')`);
+  },
+);
+
+test('a table that is enforced can be distributed, once Citus is told to allow triggers', async () => {
+  const database = await docsDatabase(false);
+  await database.query('DELETE FROM docs WHERE id % 1000 = 0');
+  await database.create(object({ n: int, mail: { format: 'email' } }), { enforce: true });
+  await database.query(`SET LOCAL citus.enable_unsafe_triggers = on; ${distribute}`);
+  await database.query(`INSERT INTO docs VALUES (1, -1, 1, '{"n": 1, "mail": "a@b.co"}')`);
+  await expect(
+    database.query(`INSERT INTO docs VALUES (1, -2, 1, '{"n": 0.5}')`),
+  ).rejects.toMatchObject({ code: '23514' });
 });

@@ -100,7 +100,7 @@ test("importing the runtime loads none of the codegen's dependencies", async () 
   });
   const { stdout } = await succeed(app.node('main.mjs'));
   const packages = new Set(
-    stdout.split('\n').filter((it) => /^\w/.test(it) && !it.startsWith('node:')),
+    stdout.split('\n').filter((it) => /^[\w@]/.test(it) && !it.startsWith('node:')),
   );
   expect([...packages].sort()).toEqual([
     '@eslint-community/regexpp',

@@ -16,7 +16,7 @@ const read = (path) => readFileSync(join(root, path), 'utf8');
 /** What the examples take for granted. */
 const globals = {
   'drizzle-jsonalchemy':
-    'backfillJsonView checkJsonView createJsonView defineConfig dropJsonView inferSchema jsonView listJsonViews loadJsonView refreshJsonView',
+    'backfillJsonView checkJsonView createJsonView defineConfig dropJsonView inferSchema jsonView listJsonViews loadJsonView refreshJsonView selectPage violationOf',
   'drizzle-jsonalchemy/kit': 'pushSchemaWithJsonViews withJsonViews',
   'drizzle-jsonalchemy/query':
     'addMissing append every fieldsOf filterOf has increment is matches merge patch remove removeWhere setIfMissing some updateAt updateWhere valueAt',

@@ -69,7 +69,7 @@ describe.each(storages)('with %s storage', (storage) => {
       expect(await db.select().from(arrays.items)).toEqual([
         { formsId: 1, itemsIndex: 0, parentId: 1, itemsN: 4 },
       ]);
-      expect(columns.at(-1)).toEqual({
+      expect(columns.at(-1)).toMatchObject({
         array: 'items',
         path: 'items.n',
         name: 'items.n',

@@ -97,7 +97,7 @@ BEGIN
   LOOP
     views := coalesce((SELECT string_agg(quote_ident(value ->> 'short_name'), ', ') FROM jsonb_array_elements(${kept})
       WHERE value ->> 'step' = '2' AND value ->> 'owner' = item.owner), quote_ident(item.short_name));
-    stand_in := (SELECT oid FROM pg_class c WHERE oid = to_regclass(item.name) AND (${markOf('c')})[3] = '${damaged}');
+    stand_in := (SELECT oid FROM pg_class c WHERE oid = to_regclass(CASE item.step WHEN 2 THEN item.name END) AND (${markOf('c')})[3] = '${damaged}');
     IF item.step = 1 THEN
       CONTINUE WHEN ${relationNamed('item.short_name')} IS NOT NULL;
       IF ${isLegacyRecipe('item.definition')} THEN ${buildLegacy('item.definition', 'item.owner', 'item.hash')}
@@ -107,7 +107,7 @@ BEGIN
       EXECUTE format('ALTER VIEW %s RENAME TO %I; %s', stand_in, '${formerPrefix}' || stand_in::oid, item.definition);
       EXECUTE format('COMMENT ON %s %s IS %L', item.kind, item.name, item.comment);
       CALL ${nameOf(handOver)}(stand_in, item.name::regclass);
-    ELSIF item.step = 3 AND to_regclass(item.name) IS NULL THEN
+    ELSIF item.step = 3 AND to_regclass(CASE item.step WHEN 3 THEN item.name END) IS NULL THEN
       EXECUTE format('%s; COMMENT ON INDEX %s IS %L', item.definition, item.name, item.comment);
     ELSIF item.step = 4 AND EXISTS (SELECT FROM pg_description WHERE description LIKE '% statistics=%' || item.short_name || '%') THEN
       EXECUTE replace(item.definition, 'CREATE STATISTICS ', 'CREATE STATISTICS IF NOT EXISTS ');
