@@ -138,7 +138,7 @@ export function isEnumColumn(column: Column): boolean {
 export function enumValuesOf(column: Column): readonly string[] | undefined {
   const { baseColumn } = column as { baseColumn?: Column };
   if (baseColumn) return enumValuesOf(baseColumn);
-  return isEnumColumn(column) ? column.enumValues : undefined;
+  return isEnumColumn(column) && column.enumValues?.length ? column.enumValues : undefined;
 }
 
 /** Of an array on Drizzle 1.0, whose `getSQLType` leaves them out. Otherwise 0. */

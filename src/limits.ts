@@ -27,6 +27,8 @@ export const limits = {
   /** Characters of a `pattern` under `enforce`, and its parts once each repeat is written out. */
   patternLength: 5000,
   patternSize: 2000,
+  /** Its optional parts in a row, among which an assertion counts as ten. */
+  patternOptionalParts: 200,
   /** Of a request to `selectPage`. Its depth counts AND, OR and NOT, and its values are those of all its lists. */
   requestDepth: 8,
   requestConditions: 100,

@@ -29,6 +29,7 @@ const containerKeywords = [
   'items',
   'prefixItems',
   'contains',
+  'unevaluatedItems',
   'required',
   'oneOf',
   'anyOf',

@@ -40,7 +40,8 @@ DECLARE
   digits numeric;
 BEGIN
   IF abs(n) = 'Infinity' THEN RETURN sign(n)::numeric * 1e999; END IF;
-  FOR places IN 0..16 LOOP
+  -- Fewer than 15 digits come out of 15 with zeros after them, except in the very smallest doubles.
+  FOR places IN (CASE WHEN abs(n) < 1e-300 THEN 0 ELSE 14 END) .. 16 LOOP
     digits := to_char(n, '9.' || repeat('9', places) || 'EEEE')::numeric;
     EXIT WHEN ${nameOf(asDouble)}(to_jsonb(digits)) = n;
   END LOOP;

@@ -32,6 +32,34 @@ function sizeOf(node: AST.Node): number {
   return 'alternatives' in node ? sum(node.alternatives) : 1;
 }
 
+function mayBeEmpty(node: AST.Node): boolean {
+  if (node.type === 'Quantifier') return node.min === 0 || mayBeEmpty(node.element);
+  if (node.type === 'Alternative') return node.elements.every(mayBeEmpty);
+  return (
+    node.type === 'Assertion' || ('alternatives' in node && node.alternatives.some(mayBeEmpty))
+  );
+}
+
+const assertionWeight = 10;
+
+/** A bound on its optional parts in a row. Postgres's time to compile is cubic in that, and worse for assertions. */
+function optionalPartsOf(node: AST.Node): number {
+  if (node.type === 'Quantifier') {
+    const copies = node.max === Infinity ? node.min + 1 : node.max;
+    return (
+      (mayBeEmpty(node.element) ? copies : 1) * optionalPartsOf(node.element) +
+      Number(node.min === 0)
+    );
+  }
+  if (node.type === 'Alternative')
+    return node.elements.reduce(
+      (sum, it) => sum + optionalPartsOf(it),
+      Number(node.elements.length === 0),
+    );
+  const inner = 'alternatives' in node ? Math.max(...node.alternatives.map(optionalPartsOf)) : 0;
+  return node.type === 'Assertion' ? Math.max(inner, assertionWeight) : inner;
+}
+
 class Translator {
   readonly #flags: string;
   readonly #refuse: Refuse;
@@ -111,6 +139,10 @@ export function translatePattern(pattern: string, refuse: Refuse): Translation {
   if (source.length > limits.patternLength)
     refuse(`is over ${countOf(limits.patternLength, 'character')} long`);
   const tree = new RegExpParser().parsePattern(source, 0, source.length, { unicode: true });
+  if (optionalPartsOf(tree) > limits.patternOptionalParts)
+    refuse(
+      'has so many optional parts or assertions in a row that Postgres is too slow to compile it',
+    );
   const translator = new Translator(flags, refuse);
   if (sizeOf(tree) <= limits.patternSize) return { regex: translator.alternatives(tree) };
 

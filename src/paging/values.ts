@@ -130,7 +130,9 @@ export function describeOperand(type: Operand): string {
 /** A cursor has the text that Postgres gave. A row key may be of a type that no request can name. */
 export function readStored(text: string, type: Operand): string | undefined {
   const { kind } = type;
-  if (kind === undefined || kind === 'text') return isStorable(text) ? text : undefined;
+  // The database may know a value of an enum that this process does not yet.
+  if (kind === undefined || kind === 'text' || kind === 'enum')
+    return isStorable(text) ? text : undefined;
   const { read, stored } = readers[kind];
   // The zone stands before the era.
   if (stored?.test(text)) return kind === 'instant' ? text.replace(/(?<=\d)( BC)?$/, 'Z$1') : text;

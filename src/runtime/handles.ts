@@ -22,6 +22,7 @@ import type { ColumnPlan, RelationPlan, TableColumn, ViewPlan } from '../plan/mo
 import { type ViewRecord, writeRecord } from '../plan/record.js';
 import type { DocumentValidator } from '../validation/guard.js';
 import type { ContainersOf } from './container-types.js';
+import type { EnumValues } from './enum-values.js';
 import { recordedColumn, recordedTable } from './recorded-columns.js';
 import type { ArrayColumns, MainColumns, MainProperties } from './row-types.js';
 
@@ -56,9 +57,19 @@ export interface JsonViewHandle<TOptions extends JsonViewOptions = JsonViewOptio
   isCurrent(db: Database): Promise<boolean>;
 }
 
-function builderOf({ name, source }: ColumnPlan, table: PgTable | undefined): unknown {
+/** What the database tells of a view that is loaded with no Drizzle table. */
+interface Loaded {
+  readonly isOffPath?: boolean;
+  readonly enumValues?: EnumValues;
+}
+
+function builderOf(
+  { name, source }: ColumnPlan,
+  table: PgTable | undefined,
+  { enumValues }: Loaded,
+): unknown {
   if (source.kind === 'table') {
-    if (!table) return recordedColumn(name, source.column);
+    if (!table) return recordedColumn(name, source.column, enumValues?.get(source.column.name));
     return tableColumn(name, getTableColumns(table)[source.column.key] as PgColumn);
   }
   const type = typeOfSource(source);
@@ -67,16 +78,17 @@ function builderOf({ name, source }: ColumnPlan, table: PgTable | undefined): un
   return typedColumn(name, type);
 }
 
-/** Drizzle leaves a view in `public` to the search path, unless `isQualified`. */
 function viewOf(
   plan: ViewPlan,
   relation: RelationPlan,
   table: PgTable | undefined,
-  isQualified: boolean,
+  loaded: Loaded,
 ): object {
   const columns = Object.fromEntries(
-    relation.columns.map((it) => [it.key, builderOf(it, table)]),
+    relation.columns.map((it) => [it.key, builderOf(it, table, loaded)]),
   ) as Builders;
+  // Drizzle leaves a view in `public` to the search path.
+  const isQualified = loaded.isOffPath || plan.table.schema !== 'public';
   const define = isQualified ? new PgSchema(relation.schema).view : pgView;
   return withPaging(define(relation.name, columns).existing(), pagingOf(plan, relation));
 }
@@ -116,14 +128,13 @@ function keysOfArrays(arrays: readonly RelationPlan[]): string[] {
 export function viewsOf(
   plan: ViewPlan,
   table?: PgTable,
-  isOffPath = false,
+  loaded: Loaded = {},
 ): Pick<JsonViewHandle, 'view' | 'arrays'> {
   assertNamesStayText(plan);
-  const isQualified = isOffPath || plan.table.schema !== 'public';
   const [main, ...arrays] = plan.relations as [RelationPlan, ...RelationPlan[]];
   const keys = keysOfArrays(arrays);
-  const entries = arrays.map((it, at) => [keys[at], viewOf(plan, it, table, isQualified)]);
-  const view = addFields(viewOf(plan, main, table, isQualified), plan, table);
+  const entries = arrays.map((it, at) => [keys[at], viewOf(plan, it, table, loaded)]);
+  const view = addFields(viewOf(plan, main, table, loaded), plan, table);
   return { view: view as JsonViewHandle['view'], arrays: Object.fromEntries(entries) };
 }
 
@@ -145,7 +156,7 @@ async function isStored(db: Database, record: ViewRecord): Promise<boolean> {
 export async function handleOf<TOptions extends JsonViewOptions>(
   record: ViewRecord,
   table?: PgTable,
-  isOffPath = false,
+  loaded: Loaded = {},
 ): Promise<JsonViewHandle<TOptions>> {
   const { plan, schema } = record;
   // Not at the top: an app with only generated views should not load ajv.
@@ -153,7 +164,7 @@ export async function handleOf<TOptions extends JsonViewOptions>(
   return {
     name: plan.name,
     schema: plan.table.schema,
-    ...(viewsOf(plan, table, isOffPath) as unknown as Pick<
+    ...(viewsOf(plan, table, loaded) as unknown as Pick<
       JsonViewHandle<TOptions>,
       'view' | 'arrays'
     >),

@@ -17,10 +17,12 @@ import {
   type ViewName,
 } from '../objects/records.js';
 import { distinctNames } from '../postgres/quote.js';
+import { findEnumValues } from './enum-values.js';
 import { handleOf, type JsonViewHandle } from './handles.js';
 
-function handleOfStored(view: StoredView): Promise<JsonViewHandle> {
-  return handleOf(view, undefined, view.isOffPath);
+async function handleOfStored(db: Database, view: StoredView): Promise<JsonViewHandle> {
+  const enumValues = await findEnumValues(db, view.plan);
+  return handleOf(view, undefined, { isOffPath: view.isOffPath, enumValues });
 }
 
 /**
@@ -30,7 +32,7 @@ function handleOfStored(view: StoredView): Promise<JsonViewHandle> {
  * const { view, columns } = await loadJsonView(db, 'tenant_7');
  */
 export async function loadJsonView(db: Database, name: ViewName): Promise<JsonViewHandle> {
-  return handleOfStored(await requireView(db, name));
+  return handleOfStored(db, await requireView(db, name));
 }
 
 /**
@@ -40,7 +42,9 @@ export async function loadJsonView(db: Database, name: ViewName): Promise<JsonVi
  * const names = (await listJsonViews(db)).map(({ name }) => name);
  */
 export async function listJsonViews(db: Database): Promise<JsonViewHandle[]> {
-  return Promise.all((await findViews(db)).map(handleOfStored));
+  const handles: JsonViewHandle[] = [];
+  for (const view of await findViews(db)) handles.push(await handleOfStored(db, view));
+  return handles;
 }
 
 /**

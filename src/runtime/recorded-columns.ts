@@ -25,7 +25,11 @@ const plainBuilders = new Map<string, (name: string) => unknown>([
   ['bit', (name) => pg.bit(name, { dimensions: 1 })],
 ]);
 
-function elementBuilder(name: string, { sqlType, readsAs }: TableColumn): unknown {
+function elementBuilder(
+  name: string,
+  { sqlType, readsAs }: TableColumn,
+  values: readonly string[],
+): unknown {
   const type = sqlType.replace(/\(.*\)|\[.*/g, '');
   const mode = readsAs === 'date' ? 'date' : 'string';
   const isTuple = readsAs === 'array';
@@ -58,14 +62,19 @@ function elementBuilder(name: string, { sqlType, readsAs }: TableColumn): unknow
     default:
       // Drivers do not know the arrays of an enum, and leave them as Postgres prints them.
       return readsAs === 'string'
-        ? pg.pgEnum(type, [''])(name)
+        ? pg.pgEnum(type, values as [string])(name)
         : pg.customType({ dataType: () => type })(name);
   }
 }
 
-export function recordedColumn(name: string, column: TableColumn): unknown {
+/** `values` are those of its enum type, where they are known. */
+export function recordedColumn(
+  name: string,
+  column: TableColumn,
+  values: readonly string[] = [],
+): unknown {
   const dimensions = column.sqlType.match(/\[\d*\]/g) ?? [];
-  return arrayBuilder(elementBuilder(name, column), dimensions.length);
+  return arrayBuilder(elementBuilder(name, column, values), dimensions.length);
 }
 
 /** Stands in for the table, with the columns that fields and the filter read. */

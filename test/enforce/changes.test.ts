@@ -3,7 +3,13 @@
 import { eq, sql } from 'drizzle-orm';
 import { expect, test } from 'vitest';
 import { writeMigration } from '../../codegen/kit/migration.js';
-import { backfillJsonView, createJsonView, jsonView, refreshJsonView } from '../../src/index.js';
+import {
+  backfillJsonView,
+  createJsonView,
+  dropJsonView,
+  jsonView,
+  refreshJsonView,
+} from '../../src/index.js';
 import { History } from '../../src/migrate/history.js';
 import { uninstallStatement } from '../../src/migrate/uninstall.js';
 import { inspect } from '../../src/objects/inspect.js';
@@ -22,6 +28,7 @@ import {
   planOf,
   str,
 } from '../support/fixtures.js';
+import { readThenWrite, startTraffic } from '../support/traffic.js';
 
 const atLeast = (minimum) => object({ n: { ...int, minimum } });
 const driftIn = async ({ db }) =>
@@ -273,4 +280,33 @@ test("a schema's part of a migration", async () => {
   await expect(
     text.slice(text.indexOf('CREATE OR REPLACE FUNCTION jsonalchemy.enforce_')),
   ).toMatchFileSnapshot('snapshots/migration.sql');
+});
+
+test('tenants come, change and go while others write, and no write fails', async () => {
+  const database = await formsDatabase();
+  const create = (tenant, minimum) =>
+    database.create(
+      `t${tenant}`,
+      atLeast(minimum),
+      { where: eq(forms.typeId, tenant), storage: 'live', enforce: true },
+      { replace: true },
+    );
+  await create(1, 1);
+  const write =
+    (tenant) =>
+    ({ query }) =>
+      query(`INSERT INTO forms (type_id, data) VALUES (${tenant}, '{"n": 5}')`);
+  const refused = ({ query }) =>
+    query(`INSERT INTO forms (type_id, data) VALUES (1, '{"n": 0}')`).then(
+      () => Promise.reject(new Error('An invalid document was stored')),
+      (error) => error.code === '23514' || Promise.reject(error),
+    );
+  const traffic = startTraffic(database, [write(1), write(2), refused, readThenWrite('t1')]);
+  for (const minimum of [2, 3]) {
+    await create(2, minimum);
+    await create(1, minimum);
+    await traffic.progress(8);
+    await dropJsonView(database.db, 't2');
+  }
+  expect(await traffic.stop()).toEqual([]);
 });

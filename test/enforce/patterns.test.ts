@@ -66,6 +66,8 @@ test.each([
 test.each([
   ['(a)\\1', 'has the back reference \\1'],
   ['(?<x>a)\\k<x>', 'has the back reference \\k<x>'],
+  ['(a?){990}', 'optional parts or assertions in a row'],
+  ['(^|$){30}', 'optional parts or assertions in a row'],
   ['(a{100}){100}', 'once its repeats are written out'],
   ['a'.repeat(6000), 'is over 5,000 characters long'],
 ])('a pattern with no translation is refused: %#', (given, message) => {

@@ -101,7 +101,7 @@ async function itemsDatabase(storage) {
     ),
   });
   const rows = fc
-    .sample(row, { seed, numRuns: 40, unbiased: true })
+    .sample(row, { seed: 1, numRuns: 40, unbiased: true })
     .map((it, id) => ({ ...it, id }));
   await database.query(
     'INSERT INTO items SELECT * FROM json_populate_recordset(NULL::items, $1::text::json)',
@@ -118,7 +118,11 @@ async function itemsDatabase(storage) {
     database.db,
     jsonView('v', { column: items.data, schema, storage, include, indexes }),
   );
-  return { ...database, view, stored: rows };
+  // Each storage tries one of the two kinds of handle.
+  return {
+    ...database,
+    view: storage === 'live' ? (await loadJsonView(database.db, 'v')).view : view,
+  };
 }
 
 test.each(['view', 'live'])(
@@ -149,48 +153,51 @@ test.each(['view', 'live'])(
   },
 );
 
-test('each operator finds what its SQL finds', async () => {
-  const { db, view, column } = await itemsDatabase('view');
-  for (const [where, condition] of [
-    [{ at: '2031-01-01T00:00:00.000002Z' }, `"data.at" = '2031-01-01 00:00:00.000002Z'`],
-    [
-      { at: { gt: '2031-01-01', lte: '2031-01-01T01:00:00.000001+01:00' } },
-      `"data.at" = '2031-01-01 00:00:00.000001Z'`,
-    ],
-    [
-      { clock: { gte: '2031-03-30 02:30:00.000001' }, day: { lt: '2031-02-01' } },
-      `"data.clock" > '2031-03-30 02:30' AND "data.day" = '2031-01-02'`,
-    ],
-    [{ float: { ne: 0.3, notIn: [5e-324] } }, '"data.float" NOT IN (0.3, 5e-324)'],
-    [
-      { big: '9007199254740993', price: { in: [1, '7.5'] } },
-      '"data.big" = 9007199254740993 AND "data.price" = 1',
-    ],
-    [
-      { OR: [{ flag: false }, { flag: { isNull: true } }], NOT: { name: { like: '_' } } },
-      `"data.flag" IS NOT TRUE AND length("data.name") <> 1`,
-    ],
-    [
-      { name: { OR: [{ ilike: 'b' }, { like: "it's \\\\%" }], notLike: 'a', notIlike: 'A' } },
-      `left("data.name", 1) IN ('B', 'i')`,
-    ],
-    [
-      { uuid: { isNotNull: true, NOT: { eq: 'FFFFFFFF-0000-0000-0000-000000000001' } } },
-      `"data.uuid"::text ^@ '0'`,
-    ],
-    [{ level: { gt: 'low' }, ratio: 0.1 }, "items_level > 'low' AND items_ratio = 0.1::real"],
-    [{ levels: { arrayOverlaps: ['mid'], arrayContains: [] } }, "'mid' = ANY (items_levels)"],
-    [{ OR: [{ id: { in: [] } }, { id: { notIn: [], lt: 3 } }, {}] }, 'items_id < 3'],
-  ]) {
-    const expected = await column(`SELECT items_id FROM v WHERE ${condition} ORDER BY 1`);
-    const rows = await allPages(db, view, { where, orderBy: { id: 'asc' }, limit: 3 });
-    expect(
-      rows.map(({ id }) => String(id)),
-      condition,
-    ).toEqual(expected);
-    if (seed === 1) expect(expected.length, condition).toBeGreaterThan(0);
-  }
-});
+test.each(['view', 'live'])(
+  'in %s storage, each operator finds what its SQL finds',
+  async (storage) => {
+    const { db, view, column } = await itemsDatabase(storage);
+    for (const [where, condition] of [
+      [{ at: '2031-01-01T00:00:00.000002Z' }, `"data.at" = '2031-01-01 00:00:00.000002Z'`],
+      [
+        { at: { gt: '2031-01-01', lte: '2031-01-01T01:00:00.000001+01:00' } },
+        `"data.at" = '2031-01-01 00:00:00.000001Z'`,
+      ],
+      [
+        { clock: { gte: '2031-03-30 02:30:00.000001' }, day: { lt: '2031-02-01' } },
+        `"data.clock" > '2031-03-30 02:30' AND "data.day" = '2031-01-02'`,
+      ],
+      [{ float: { ne: 0.3, notIn: [5e-324] } }, '"data.float" NOT IN (0.3, 5e-324)'],
+      [
+        { big: '9007199254740993', price: { in: [1, '7.5'] } },
+        '"data.big" = 9007199254740993 AND "data.price" = 1',
+      ],
+      [
+        { OR: [{ flag: false }, { flag: { isNull: true } }], NOT: { name: { like: '_' } } },
+        `"data.flag" IS NOT TRUE AND length("data.name") <> 1`,
+      ],
+      [
+        { name: { OR: [{ ilike: 'b' }, { like: "it's \\\\%" }], notLike: 'a', notIlike: 'A' } },
+        `left("data.name", 1) IN ('B', 'i')`,
+      ],
+      [
+        { uuid: { isNotNull: true, NOT: { eq: 'FFFFFFFF-0000-0000-0000-000000000001' } } },
+        `"data.uuid"::text ^@ '0'`,
+      ],
+      [{ level: { gt: 'low' }, ratio: 0.1 }, "items_level > 'low' AND items_ratio = 0.1::real"],
+      [{ levels: { arrayOverlaps: ['mid'], arrayContains: [] } }, "'mid' = ANY (items_levels)"],
+      [{ OR: [{ id: { in: [] } }, { id: { notIn: [], lt: 3 } }, {}] }, 'items_id < 3'],
+    ]) {
+      const expected = await column(`SELECT items_id FROM v WHERE ${condition} ORDER BY 1`);
+      const rows = await allPages(db, view, { where, orderBy: { id: 'asc' }, limit: 3 });
+      expect(
+        rows.map(({ id }) => String(id)),
+        condition,
+      ).toEqual(expected);
+      expect(expected.length, condition).toBeGreaterThan(0);
+    }
+  },
+);
 
 test("an array's view is paged by its positions, and a list is filtered by its elements", async () => {
   const { db, create, insert } = await formsDatabase();
