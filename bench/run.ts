@@ -7,6 +7,7 @@ import type { Dataset } from './data.js';
 import { runCommands } from './suites/commands.js';
 import { runContest } from './suites/contest.js';
 import { runEnforce, runEnforcedTenants } from './suites/enforce.js';
+import { runEnforceWaits } from './suites/enforce-waits.js';
 import { runEstimates } from './suites/estimates.js';
 import { runIndexCosts } from './suites/index-costs.js';
 import { runLargeDocuments } from './suites/large-documents.js';
@@ -49,6 +50,7 @@ const suites: Record<string, Suite> = {
   shapes: runShapes,
   enforce: runEnforce,
   'enforced-tenants': runEnforcedTenants,
+  'enforce-waits': runEnforceWaits,
   pages: runPages,
   'lock-waits': runLockWaits,
   '1m-clean': contestOn(1_000_000, '300 B', false),

@@ -2,7 +2,12 @@
 
 import { eq } from 'drizzle-orm';
 import { integer, jsonb, pgTable, serial } from 'drizzle-orm/pg-core';
-import { createJsonView, type JsonViewOptions, jsonView } from '../../src/index.js';
+import {
+  createJsonView,
+  type JsonViewDefinition,
+  type JsonViewOptions,
+  jsonView,
+} from '../../src/index.js';
 import { type Context, inNewDatabase, type Session } from '../context.js';
 import { added, duel, type Operation } from '../measure.js';
 import { type Comparison, comparisonTable } from '../report.js';
@@ -85,24 +90,25 @@ export async function createTable({ query }: Session, name: string): Promise<voi
   await query(`CREATE TABLE ${name} (id serial PRIMARY KEY, tenant integer, data jsonb)`);
 }
 
-export function enforceOn(
-  { db }: Session,
+export function enforcedView(
   name: string,
   tenant: number,
-  more: Partial<JsonViewOptions> = {},
-): Promise<unknown> {
+  storage: JsonViewOptions['storage'] = 'view',
+): JsonViewDefinition {
   const table = pgTable(name, {
     id: serial('id').primaryKey(),
     tenant: integer('tenant'),
     data: jsonb('data'),
   });
-  const options = {
+  const where = eq(table.tenant, tenant);
+  return jsonView(`${name}_${tenant}`, {
     column: table.data,
-    where: eq(table.tenant, tenant),
+    where,
     schema: orderSchema,
+    storage,
     indexes: false,
-  };
-  return createJsonView(db, jsonView(`${name}_${tenant}`, { ...options, enforce: true, ...more }));
+    enforce: true,
+  });
 }
 
 /** A server-side loop, since the round trip of one insert would drown what is measured. */
@@ -122,7 +128,7 @@ function againstHand(context: Context): Promise<Comparison[]> {
   return inNewDatabase(context, async (session) => {
     const names = ['enforced', 'by_hand', 'bare'];
     for (const name of names) await createTable(session, name);
-    await enforceOn(session, 'enforced', 1);
+    await createJsonView(session.db, enforcedView('enforced', 1));
     await session.query(`${byHand}; ALTER TABLE by_hand ADD CHECK (tenant <> 1 OR is_order(data))`);
     const rows: Comparison[] = [];
     for (const way of Object.keys(insertsInto(session, ''))) {
@@ -140,7 +146,7 @@ function againstHand(context: Context): Promise<Comparison[]> {
 function bySize(context: Context): Promise<Comparison> {
   return inNewDatabase(context, async (session) => {
     await createTable(session, 'orders');
-    await enforceOn(session, 'orders', 1);
+    await createJsonView(session.db, enforcedView('orders', 1));
     const insert =
       (document: string): Operation =>
       () =>
@@ -155,7 +161,7 @@ function byTenants(context: Context): Promise<Comparison> {
   const prepare = async (session: Session, tenants: number): Promise<Operation> => {
     await createTable(session, 'orders');
     for (let tenant = 1; tenant <= tenants; tenant++)
-      await enforceOn(session, 'orders', tenant, { storage: 'live' });
+      await createJsonView(session.db, enforcedView('orders', tenant, 'live'));
     const insert: Operation = (turn) =>
       session.query('INSERT INTO orders (tenant, data) VALUES ($1, $2::text::jsonb)', [
         1 + (turn % tenants),

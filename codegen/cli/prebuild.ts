@@ -1,8 +1,9 @@
 import { type Database, holds } from '../../src/database/session.js';
 import { assertNotOnCitus } from '../../src/live/citus.js';
 import { changesBetween } from '../../src/migrate/diff.js';
-import { withLease } from '../../src/migrate/executor.js';
+import { execute, withLease } from '../../src/migrate/executor.js';
 import { prebuildChanges } from '../../src/migrate/prebuild.js';
+import { dropEnforcement, isEnforcement } from '../../src/objects/enforcement.js';
 import { inspect } from '../../src/objects/inspect.js';
 import { describeObject } from '../../src/objects/kinds.js';
 import type { DbObject } from '../../src/objects/model.js';
@@ -34,9 +35,9 @@ async function build(
   for (const table of distinctNames(all.map(({ plan }) => plan.table))) {
     if (await holds(db, `to_regclass(${regclassLiteral(table)}) IS NOT NULL`)) tables.push(table);
   }
-  const wanted = all.filter(({ plan }) =>
-    tables.some((it) => keyOfName(it) === keyOfName(plan.table)),
-  );
+  const isOnTables = (table: QualifiedName | undefined): boolean =>
+    tables.some((it) => table && keyOfName(it) === keyOfName(table));
+  const wanted = all.filter(({ plan }) => isOnTables(plan.table));
   await assertNotOnCitus(
     db,
     wanted.map(({ plan }) => plan),
@@ -45,6 +46,11 @@ async function build(
     show(`Building ${objects.indexOf(object) + 1} of ${objects.length}: ${printable(object.name)}`);
   return withLease({ db, relations: tables }, async (leased) => {
     const changes = changesBetween(await inspect(db, { owner, isQuick: true }), wanted);
+    // An earlier prebuild's schema would go on refusing writes, though no view has it.
+    const superseded = changes.drop.filter(
+      (it) => isEnforcement(it) && !it.recorded && isOnTables(it.table),
+    );
+    await execute(leased, superseded.flatMap(dropEnforcement));
     return prebuildChanges(leased, changes, owner, onStart);
   });
 }

@@ -2,7 +2,9 @@
 
 import { dropLive } from '../../src/live/routines/drop.js';
 import { changesBetween } from '../../src/migrate/diff.js';
+import { isEnforcement } from '../../src/objects/enforcement.js';
 import type { DbObject, InstalledObject, Present } from '../../src/objects/model.js';
+import { dropSchema } from '../../src/objects/routines/enforcement.js';
 import { keyOfName, literal, qualified } from '../../src/postgres/quote.js';
 import { callOf } from '../../src/postgres/routine.js';
 import { findSourceDrift } from '../../src/status/drift.js';
@@ -39,10 +41,10 @@ export function findProjectDrift(
       return 'Run `drizzle-kit generate` and `drizzle-kit migrate`.';
     if ('plan' in object)
       return 'Run `drizzle-kit migrate`. If all migrations have run, first write one with `jsonalchemy restore`.';
-    const leftover =
-      object.kind === 'table'
-        ? callOf(dropLive, literal(object.name))
-        : `DROP ${object.kind.toUpperCase()} ${qualified(object)}`;
+    const procedure = object.kind === 'table' ? dropLive : isEnforcement(object) && dropSchema;
+    const leftover = procedure
+      ? callOf(procedure, literal(object.name))
+      : `DROP ${object.kind.toUpperCase()} ${qualified(object)}`;
     return `Run \`drizzle-kit migrate\`. If all migrations have run, ${leftover} in one of your own.`;
   };
   const present = ownObjects(installed, { ...filtersOf(config), owner }, wanted);

@@ -36,7 +36,7 @@ function route(work: Route): Route {
   return (tenant, body) =>
     work(tenant, body).catch((error: unknown) => {
       const violation = violationOf(error);
-      if (violation) return Response.json({ errors: [violation] }, { status: 422 });
+      if (violation) return Response.json({ violation }, { status: 422 });
       if (!(error instanceof JsonAlchemyError) || !statuses[error.code]) throw error;
       return Response.json(
         { code: error.code, message: error.message },

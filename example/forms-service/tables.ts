@@ -5,7 +5,7 @@ export const submissions = pgTable(
   {
     id: serial('id').primaryKey(),
     tenantId: integer('tenant_id').notNull(),
-    answers: jsonb('answers').notNull(),
+    answers: jsonb('answers'),
   },
   (t) => [index('submissions_tenant').on(t.tenantId, t.id)],
 );

@@ -39,6 +39,7 @@ export function sqlStateOf(error: unknown): string | undefined {
 }
 
 const codesBySqlState: Readonly<Record<string, ErrorCode>> = {
+  '0A000': 'unsupported',
   '23505': 'duplicate-rows',
   '23514': 'invalid-rows',
   '55P03': 'lock-timeout',
@@ -74,7 +75,7 @@ const fixes: [RegExp, string][] = [
   ],
   [
     /^query would be affected by row-level security/,
-    "Every row must be seen. Run this as the table's owner, or as a role with BYPASSRLS.",
+    "Every row must be seen. Run this as a role with BYPASSRLS, or as the table's owner if its policies are not forced.",
   ],
   [/out of shared memory/, 'Or index fewer paths, with `indexes`.'],
 ];

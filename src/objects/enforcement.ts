@@ -4,7 +4,6 @@
 import { createHash } from 'node:crypto';
 import { type Lock, lockTable } from '../database/locks.js';
 import { type Operation, operationsOf, type Phase } from '../database/operation.js';
-import { type Database, reading, run } from '../database/session.js';
 import { compileFunctions } from '../enforce/functions.js';
 import { hashOf } from '../hash.js';
 import {
@@ -18,31 +17,28 @@ import {
 import { callOf } from '../postgres/routine.js';
 import type { Json } from '../schema/json.js';
 import { columnsRead, typesRead } from '../sql/indexes.js';
-import { markOf, markText } from '../sql/marks.js';
+import { markText } from '../sql/marks.js';
 import { wordsOf } from '../text.js';
+import { findEnforcements } from './enforcement-lookup.js';
 import { attachmentOf } from './enforcement-triggers.js';
 import {
   type CreateContext,
   type DbObject,
   damaged,
-  type Found,
   type ObjectKind,
   type Present,
-  type Scope,
 } from './model.js';
 import { isFromCodegen } from './owners.js';
 import { callOn, filterSettings, lockTableOf } from './relations.js';
 import {
-  areWorking,
   detachSchema,
+  dropOtherSchemas,
   dropSchema,
   functionPrefix,
   isEnforcingTrigger,
-  namesBetween,
   requireEnforceable,
   rescanRows,
   scanRows,
-  triggersOf,
   unsafeTriggers,
 } from './routines/enforcement.js';
 
@@ -58,6 +54,11 @@ const triggerSettings = { [unsafeTriggers]: 'on' };
 
 export function isEnforcement({ kind }: Pick<Present, 'kind'>): boolean {
   return kind === enforcementKind.name;
+}
+
+/** The same for every schema that one view has had. */
+function viewHashOf({ owner, plan }: Pick<DbObject, 'owner' | 'plan'>): string {
+  return hashOf([owner, plan.table.schema, plan.name], 12);
 }
 
 /** The statements that make its functions, and the mark that they get in the end. */
@@ -93,8 +94,9 @@ function define({
       `GRANT EXECUTE ON FUNCTION ${names} TO PUBLIC`,
       ...(regexes.length > 0 ? [trial] : []),
     ],
-    routines,
-    mark: `${markText(name, owner, hash)} body=${digest}`,
+    // `status` may tell the user to call that procedure.
+    routines: [...routines, dropSchema],
+    mark: `${markText(name, owner, hash)} view=${viewHashOf({ owner, plan })} body=${digest}`,
   };
 }
 
@@ -150,57 +152,30 @@ function create(object: Enforcement, { former }: Pick<CreateContext, 'former'>):
     ),
     ...step(
       'scan',
-      { routines: [scanRows] },
+      { doing: 'turn on `enforce`', routines: [scanRows] },
       callOf(scanRows, literal(owner), rowArguments(object)),
     ),
     ...attach('enforce'),
     ...step(
       'rescan',
-      { routines: [rescanRows] },
+      { doing: 'turn on `enforce`', routines: [rescanRows] },
       callOf(rescanRows, regclassLiteral(plan.table), rowArguments(object)),
     ),
     ...step('swap', {}, comment(mark)),
   ];
 }
 
-async function find(
-  db: Database,
-  { owner, among }: Scope,
-): Promise<(Found & { isUnfinished: boolean })[]> {
-  const names = among
-    ?.filter(({ schema }) => schema === ownSchema)
-    .map(({ name }) => literal(name));
-  if (names?.length === 0) return [];
-  // A checkout on Windows gives a migration, and so a function's body, other line ends.
-  const digest = `SELECT md5(string_agg(replace(prosrc, chr(13), ''), '' ORDER BY length(proname), proname))
-    FROM pg_proc WHERE ${namesBetween('p.proname')}`;
-  const rows = await run<{ found: string }>(
-    db,
-    `SELECT json_build_object('schema', '${ownSchema}', 'name', proname, 'format', mark[1]::integer, 'owner', mark[2],
-      'hash', CASE WHEN (SELECT ${areWorking} FROM ${triggersOf('p.proname')}) AND comment LIKE '% body=' || (${digest})
-        THEN mark[3] ELSE '${damaged}' END,
-      'isUnfinished', comment LIKE '% since=%',
-      'tables', ARRAY(SELECT json_build_object('schema', nspname, 'name', relname)
-        FROM pg_class t JOIN pg_namespace n ON n.oid = relnamespace
-        WHERE t.oid = ANY (ARRAY(SELECT tgrelid FROM ${triggersOf('p.proname')} AND tgparentid = 0))))::text AS found
-    FROM pg_proc p, ${markOf('p', 'pg_proc', 'proname')} mark, obj_description(p.oid, 'pg_proc') comment
-    WHERE ${namesBetween(`'${functionPrefix}'`)} ${names ? `AND proname IN (${names.join(', ')})` : ''}
-      ${owner === undefined ? '' : `AND strpos(comment, ${literal(` owner=${owner} `)}) > 0`} AND mark IS NOT NULL
-    ORDER BY proname`,
-    reading,
-  );
-  return rows.map(({ found }) => JSON.parse(found));
+function dropping({ name }: Pick<Present, 'name'>): Omit<Operation, 'sql'> {
+  return {
+    doing: `stop enforcing the schema in "${name}"`,
+    phase: 'drop',
+    settings: triggerSettings,
+  };
 }
 
-function drop(object: Present): Operation[] {
-  const doing = `stop enforcing the schema in "${object.name}"`;
-  const rest = {
-    doing,
-    locks: lockTableOf(object),
-    settings: triggerSettings,
-    routines: [dropSchema],
-  };
-  return operationsOf({ ...rest, phase: 'drop' }, callOf(dropSchema, literal(object.name)));
+export function dropEnforcement(object: Present): Operation[] {
+  const sql = callOf(dropSchema, literal(object.name));
+  return [{ ...dropping(object), sql, locks: lockTableOf(object), routines: [dropSchema] }];
 }
 
 export const enforcementKind: ObjectKind<Enforcement> = {
@@ -242,9 +217,14 @@ export const enforcementKind: ObjectKind<Enforcement> = {
     ];
   },
 
-  find,
-  create,
-  drop,
+  find: findEnforcements,
+  create(object, context) {
+    const own = create(object, context);
+    if (!isFromCodegen(object.owner)) return own;
+    const sql = callOf(dropOtherSchemas, literal(object.name), literal(viewHashOf(object)));
+    return [...own, { ...dropping(object), sql, routines: [dropOtherSchemas] }];
+  },
+  drop: dropEnforcement,
 
   async *prebuild(_db, object, former) {
     if (object.plan.enforce === 'new') return;
@@ -254,8 +234,10 @@ export const enforcementKind: ObjectKind<Enforcement> = {
   },
 
   async sweep(db, owner) {
-    const unfinished = (await find(db, { owner })).filter((it) => it.isUnfinished);
-    return unfinished.flatMap((it) => drop({ ...it, kind: 'function', table: it.tables[0] }));
+    const unfinished = (await findEnforcements(db, { owner })).filter((it) => it.isUnfinished);
+    return unfinished.flatMap((it) =>
+      dropEnforcement({ ...it, kind: 'function', table: it.tables[0] }),
+    );
   },
 
   uninstall: `SELECT format('DROP TRIGGER %I ON %s', tgname, tgrelid::regclass) FROM pg_trigger WHERE ${isEnforcingTrigger}`,

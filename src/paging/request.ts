@@ -1,6 +1,7 @@
 // Checks an untrusted request against a view, and makes a tree of it. Every message here may be shown to
 // the sender, so none names a key that the request may not use.
 
+import { distance } from 'fastest-levenshtein';
 import { type FilterOperator, isSortable, operatorsOf } from '../columns/operators.js';
 import { InvalidRequestError } from '../errors.js';
 import { limits } from '../limits.js';
@@ -43,7 +44,10 @@ function refuseKey(parent: string, key: string, what: string, known: Iterable<st
     .slice(0, longestShownKey)
     .toWellFormed()
     .replace(/\p{Cc}/gu, '?');
-  return refuse(pointerTo(parent, shown), `is not ${what}.${suggest(shown, known)}`);
+  const near = [...known].filter(
+    (it) => distance(it.toLowerCase(), shown.toLowerCase()) < Math.min(it.length, 3),
+  );
+  return refuse(pointerTo(parent, shown), `is not ${what}.${suggest(shown, near)}`);
 }
 
 function entriesAt(pointer: string, value: unknown, example: string): [string, unknown][] {
@@ -55,6 +59,11 @@ function entriesAt(pointer: string, value: unknown, example: string): [string, u
 }
 
 const listOperators = new Set(['in', 'notIn', 'arrayContains', 'arrayContained', 'arrayOverlaps']);
+
+function exampleFor({ type }: PageColumn, given: unknown): string {
+  if (given === null || !type.kind) return '{ "isNull": true }';
+  return type.isList ? '{ "arrayContains": [1, 2] }' : '{ "in": [1, 2] }';
+}
 
 class WhereParser {
   readonly #columns: Columns;
@@ -70,11 +79,7 @@ class WhereParser {
     if (depth > limits.requestDepth)
       refuse(pointer, `is inside more than ${limits.requestDepth} of AND, OR and NOT.`);
     if (column && typeof filter !== 'object') return this.#test(pointer, column, 'eq', filter);
-    const example = column
-      ? filter === null
-        ? '{ "isNull": true }'
-        : '{ "in": [1, 2] }'
-      : '{ "key": { "eq": 1 } }';
+    const example = column ? exampleFor(column, filter) : '{ "key": { "eq": 1 } }';
     const entries = entriesAt(pointer, filter, example);
     if (entries.length === 0) this.#count(pointer);
     const operands = entries
@@ -162,22 +167,41 @@ function assertLikePattern(pointer: string, pattern: string): void {
     refuse(pointer, 'must not end in a lone backslash. Write two to match one.');
 }
 
+/** With the pointer of the object that each is in. */
+function orderEntries(orderBy: unknown): [pointer: string, key: string, direction: unknown][] {
+  const parts = Array.isArray(orderBy)
+    ? Array.from(orderBy, (it, at) => [pointerTo('/orderBy', at), it] as const)
+    : [['/orderBy', orderBy] as const];
+  return parts.flatMap(([pointer, part]) => {
+    const entries = entriesAt(pointer, part, '{ "key": "desc" }');
+    // JavaScript puts such keys first, wherever they were written.
+    if (entries.length > 1 && entries.some(([key]) => /^\d+$/.test(key)))
+      refuse(
+        pointer,
+        'has a key of only digits, which loses its place in an object. Give a list of objects with one key each.',
+      );
+    return entries.map(([key, direction]): [string, string, unknown] => [pointer, key, direction]);
+  });
+}
+
 function parseOrder(orderBy: unknown, columns: Columns): SortKey[] {
-  const entries = entriesAt('/orderBy', orderBy, '{ "key": "desc" }');
+  const entries = orderEntries(orderBy);
   if (entries.length > limits.sortKeys)
     refuse('/orderBy', `must have at most ${countOf(limits.sortKeys, 'key')}.`);
   const sortable = [...columns.values()].filter(({ type }) => isSortable(type));
-  return entries.map(([key, direction]) => {
+  return entries.map(([parent, key, direction], at) => {
     const column = sortable.find((it) => it.key === key);
     if (!column)
       refuseKey(
-        '/orderBy',
+        parent,
         key,
         'a key to sort by',
-        columns.has(key) ? [] : sortable.map((it) => it.key),
+        sortable.map((it) => it.key),
       );
+    if (entries.findIndex((it) => it[1] === key) < at)
+      refuse(pointerTo(parent, key), 'is named twice.');
     if (direction !== 'asc' && direction !== 'desc')
-      refuse(pointerTo('/orderBy', key), 'must be "asc" or "desc".');
+      refuse(pointerTo(parent, key), 'must be "asc" or "desc".');
     return { ...column, isDescending: direction === 'desc' };
   });
 }

@@ -19,7 +19,7 @@ export interface PageOptions<TKey extends string = string> {
   /** A condition on the view's columns that every row must also meet. */
   readonly where?: SQL | undefined;
   /** The keys that a request may filter and sort by. Default: all. */
-  readonly keys?: readonly TKey[];
+  readonly keys?: readonly (TKey | (string & {}))[];
   /** The largest `limit` that a request may ask for. Default: 1,000. */
   readonly maxLimit?: number;
 }

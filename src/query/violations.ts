@@ -2,7 +2,8 @@ import { isRecord } from '../schema/json.js';
 
 /** Why the database refused a document under `enforce`. It holds none of the document's values. */
 export interface SchemaViolation {
-  readonly view: string;
+  /** Undefined if the `jsonb` type itself refused it. */
+  readonly view?: string;
   /** A JSON Pointer into the document. For a missing property, it is where that belongs. */
   readonly pointer: string;
   /** The schema's keyword, such as `required` or `minimum`. */
@@ -11,6 +12,10 @@ export interface SchemaViolation {
 }
 
 const checkViolation = '23514';
+
+/** Its parser raises these for `\u0000`, and for half of a surrogate pair. */
+const unstorableText = /^22P0[25]$/;
+const notJsonb = { pointer: '', keyword: 'jsonb', message: 'must be a value that jsonb can hold' };
 
 function parseDetail(detail: unknown): SchemaViolation | undefined {
   try {
@@ -24,7 +29,7 @@ function parseDetail(detail: unknown): SchemaViolation | undefined {
 }
 
 /**
- * Reads the error of a write that `enforce` refused. Undefined for any other error.
+ * Reads the error of a write that `enforce` refused, or that `jsonb` could not hold. Undefined for any other error.
  *
  * @example
  * await db.insert(forms).values({ typeId: 1, data: {} }).catch((error) => violationOf(error));
@@ -33,6 +38,9 @@ function parseDetail(detail: unknown): SchemaViolation | undefined {
 export function violationOf(error: unknown): SchemaViolation | undefined {
   if (!isRecord(error)) return undefined;
   // Drizzle wraps the driver's error, and Bun's driver has the SQLSTATE as `errno`.
-  const isViolation = error.code === checkViolation || error.errno === checkViolation;
-  return isViolation ? parseDetail(error.detail) : violationOf(error.cause);
+  const state = String(typeof error.errno === 'string' ? error.errno : error.code);
+  if (state === checkViolation) return parseDetail(error.detail);
+  if (unstorableText.test(state) && /^json_e.*_error$/.test(String(error.routine)))
+    return { ...notJsonb };
+  return violationOf(error.cause);
 }

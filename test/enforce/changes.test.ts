@@ -23,6 +23,7 @@ import {
   formatted,
   forms,
   formsDatabase,
+  insertInto,
   int,
   object,
   planOf,
@@ -309,4 +310,17 @@ test('tenants come, change and go while others write, and no write fails', async
     await dropJsonView(database.db, 't2');
   }
   expect(await traffic.stop()).toEqual([]);
+});
+
+test('under forced row-level security, the owner is told that it cannot check the stored rows', async () => {
+  const database = await formsDatabase();
+  const owner = await database.createRole();
+  await database.query(`GRANT CREATE ON DATABASE ${database.name} TO ${owner.name}; GRANT CREATE ON SCHEMA public TO ${owner.name};
+    ALTER TABLE forms OWNER TO ${owner.name}, ENABLE ROW LEVEL SECURITY, FORCE ROW LEVEL SECURITY;
+    CREATE POLICY own ON forms USING (type_id = 1); INSERT INTO forms VALUES (-1, 2, '{"n": 0}')`);
+  const create = (enforce) =>
+    createJsonView(owner.db, jsonView('v', { column: forms.data, schema: atLeast(1), enforce }));
+  await expect(create(true)).rejects.toThrow('a role with BYPASSRLS');
+  await create('new');
+  await expect(insertInto(owner)({ n: 0 })).rejects.toThrow('must be >= 1');
 });

@@ -64,7 +64,19 @@ test.each(eachLineAndWay('stable'))(
     await succeed(app.kit(way));
     await expectEnforced(database, 2);
 
-    await app.setViews(views(0)).codegen();
+    // Each of these is superseded: the first by the next prebuild, and the second by the deploy.
+    for (const minimum of [-1, 1]) {
+      await app.setViews(views(minimum)).codegen();
+      await succeed(app.cli(['prebuild']));
+    }
+    expect(
+      await database.column(
+        "SELECT count(*)::integer FROM pg_proc WHERE proname ^@ 'enforce_plain'",
+      ),
+    ).toEqual([2]);
+    await ways[way](app.setViews(views(0)));
+    await expectEnforced(database, 0);
+    await app.setViews(views(-1)).codegen();
     await succeed(app.cli(['prebuild']));
     await ways[way](app);
     await ways[way](
@@ -75,7 +87,7 @@ test.each(eachLineAndWay('stable'))(
         ),
       ),
     );
-    await expectEnforced(database, 0);
+    await expectEnforced(database, -1);
     expect((await app.push()).output).toContain('No changes');
     if (way === 'migrate') await expectReplayToMatch(app, database);
 
@@ -88,8 +100,9 @@ test.each(eachLineAndWay('stable'))(
         expectTypeOf((await selectPage(db, plain, request, { keys: ['n'] })).rows).toEqualTypeOf(await db.select().from(plain));
         expectTypeOf((await selectPage(db, plainLines, request)).rows[0].linesQ).toEqualTypeOf<number | null>();
         expectTypeOf(plainColumns[0].required).toEqualTypeOf<boolean>();
-        // @ts-expect-error no such key
-        await selectPage(db, plain, request, { keys: ['m'] });
+        await selectPage(db, plain, request, { keys: plainColumns.map((it) => it.key) });
+        // @ts-expect-error the rows have no such key
+        (await selectPage(db, plain)).rows[0].m;
       }`,
     });
     await app.typecheck();
@@ -101,7 +114,7 @@ test.each(eachLineAndWay('stable'))(
       for (let after = null; pages.length === 0 || after; after = pages.at(-1).next)
         pages.push(await lib.selectPage(db, v.plain, { where: { at: { gte: '2031-01-01' } }, orderBy: { at: 'desc' }, limit: 2, after }));
       const rows = pages.flatMap((it) => it.rows);
-      const refusal = await db.insert(t.forms).values({ id: 9, typeId: 1, data: { n: -1 } }).catch(lib.violationOf);
+      const refusal = await db.insert(t.forms).values({ id: 9, typeId: 1, data: { n: -2 } }).catch(lib.violationOf);
       return [rows.map((it) => it.formsId), rows[0].at, (await lib.selectPage(db, v.plainLines)).rows.length, refusal.pointer];`,
         { driver },
       );
@@ -112,7 +125,7 @@ test.each(eachLineAndWay('stable'))(
     INSERT INTO forms (type_id, data) VALUES (3, '{}'); RESET session_replication_role`);
     const restored = await testDatabase();
     psql(restored.url, runClient('pg_dump', [database.url]));
-    await expectEnforced(restored, 0);
+    await expectEnforced(restored, -1);
     await succeed(app.cli(['status', '--url', restored.url]));
     await succeed(offlineApp().cli(['uninstall', '--apply', '--url', restored.url]));
     expect((await catalogOf(restored)).filter((it) => it.includes('jsonalchemy'))).toEqual([]);
@@ -122,6 +135,6 @@ test.each(eachLineAndWay('stable'))(
       /enforced schema "jsonalchemy.enforce_plain_\w+" was changed/,
     );
     await app.push();
-    await expectEnforced(database, 0);
+    await expectEnforced(database, -1);
   },
 );

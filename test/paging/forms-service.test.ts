@@ -43,6 +43,11 @@ test('the example forms service', async () => {
   });
   for (const seats of [3, 1, 4, 2])
     expect((await service.submit(1, { name: `for ${seats}`, seats })).status).toBe(201);
+  for (const name of ['a\0', '\ud83d'])
+    expect(await answer(service.submit(1, { name }))).toMatchObject({
+      status: 422,
+      violation: { keyword: 'jsonb' },
+    });
   await service.submit(2, { serial: 7 });
 
   const request = { where: { seats: { gte: 2 } }, orderBy: { seats: 'desc' }, limit: 2 };

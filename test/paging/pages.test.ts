@@ -140,7 +140,11 @@ test.each(['view', 'live'])(
         const sorted = [...entries, ['host', last], ['id', last]].map(
           ([key, way]) => `"${view[key].name}" ${way}`,
         );
-        const rows = await allPages(db, view, { orderBy: Object.fromEntries(entries), limit });
+        const rows = await allPages(db, view, {
+          orderBy:
+            limit % 2 ? Object.fromEntries(entries) : entries.map(([key, way]) => ({ [key]: way })),
+          limit,
+        });
         expect(rows.map(({ id }) => String(id))).toEqual(
           await column(`SELECT items_id FROM v ORDER BY ${sorted}`),
         );

@@ -99,7 +99,7 @@ BEGIN
   IF view_name IS NULL THEN RETURN; END IF;
   RAISE check_violation USING
     MESSAGE = format(E'stored rows break the schema of the view "%s":\\n    %s', view_name, array_to_string(lines, E'\\n    ')),
-    HINT = 'Correct those rows, or set enforce: ''new''. "jsonalchemy check" and checkJsonView list them all.';
+    HINT = 'Correct those rows, or set enforce: ''new''. checkJsonView lists them all.';
 END`,
 );
 
@@ -219,6 +219,22 @@ BEGIN
   END LOOP;
 END`,
   [detachSchema],
+);
+
+/** Drops a view's other schemas. A `prebuild` leaves one that no migration knows of, if the source is then edited again. */
+export const dropOtherSchemas = routine(
+  `PROCEDURE drop_other_schemas_v1(main text, view_hash text) LANGUAGE plpgsql ${fixedPath}`,
+  `
+DECLARE
+  other text;
+BEGIN
+  FOR other IN SELECT proname FROM pg_proc WHERE ${namesBetween(`'${functionPrefix}'`)} AND proname <> main
+    AND strpos(obj_description(oid, 'pg_proc'), ' view=' || view_hash) > 0
+  LOOP
+    CALL ${nameOf(dropSchema)}(other);
+  END LOOP;
+END`,
+  [dropSchema],
 );
 
 /**

@@ -61,7 +61,7 @@ CALL jsonalchemy.scan_rows_v1('codegen', 'enforce_v_d3de13e2bd76',
 CALL jsonalchemy.require_enforceable_v1('"public"."forms"');
 DO $$ DECLARE it record; hash text; BEGIN
 -- jsonalchemy:3 changes these objects from one hash to another. The next migration starts from this list.
-  FOR it IN SELECT * FROM json_to_recordset($manifest${"routines":["jsonalchemy.fault_at_v1","jsonalchemy.is_email_v1","jsonalchemy.as_double_v1","jsonalchemy.has_fraction_v1","jsonalchemy.pointer_to_v1","jsonalchemy.pointer_to_first_v1","jsonalchemy.refuse_rows_v1","jsonalchemy.scan_rows_v1","jsonalchemy.require_enforceable_v1","jsonalchemy.refuse_document_v1","jsonalchemy.do_nothing_v1","jsonalchemy.rescan_rows_v1"],"objects":[
+  FOR it IN SELECT * FROM json_to_recordset($manifest${"routines":["jsonalchemy.fault_at_v1","jsonalchemy.is_email_v1","jsonalchemy.as_double_v1","jsonalchemy.has_fraction_v1","jsonalchemy.pointer_to_v1","jsonalchemy.pointer_to_first_v1","jsonalchemy.change_route_v1","jsonalchemy.detach_schema_v1","jsonalchemy.drop_schema_v1","jsonalchemy.refuse_rows_v1","jsonalchemy.scan_rows_v1","jsonalchemy.require_enforceable_v1","jsonalchemy.refuse_document_v1","jsonalchemy.do_nothing_v1","jsonalchemy.rescan_rows_v1","jsonalchemy.drop_other_schemas_v1"],"objects":[
     {"kind":"view","schema":"public","name":"v","before":"","after":"968a5938c61c-b6c65352"},
     {"kind":"function","schema":"jsonalchemy","name":"enforce_v_d3de13e2bd76","before":"*","after":"d3de13e2bd76"}]}$manifest$::json -> 'objects') o(schema text, name text, before text, after text), to_regclass(format('%I.%I', schema, name)) made LOOP
     hash := CASE WHEN it.made IS NULL THEN '' ELSE substring(obj_description(it.made, 'pg_class') FROM '^drizzle-jsonalchemy format=[0-9]+ name=[0-9a-f]+ owner=codegen hash=([-0-9a-f]+)') END;
@@ -99,5 +99,8 @@ where "forms"."type_id" = 1
 options {"enforce":true}
 view {"name":"v"}, {"from":"id"}, {"path":["note"],"type":"text"}
 schema {"type":"object","required":["lines"],"properties":{"mail":{"type":"string","format":"email"},"note":{"type":"string","maxLength":50},"lines":{"type":"array","items":{"type":"object","required":["sku"],"properties":{"sku":{"type":"string","pattern":"^\\w+$"},"qty":{"type":"integer","minimum":1}},"additionalProperties":false}}}}$record$;
-COMMENT ON FUNCTION "jsonalchemy"."enforce_v_d3de13e2bd76" IS 'drizzle-jsonalchemy format=3 name=11f2f0b2 owner=codegen hash=d3de13e2bd76 body=22ec14f95b41ba8e657fd0a97cdfa699';
+COMMENT ON FUNCTION "jsonalchemy"."enforce_v_d3de13e2bd76" IS 'drizzle-jsonalchemy format=3 name=11f2f0b2 owner=codegen hash=d3de13e2bd76 view=25b394c44273 body=22ec14f95b41ba8e657fd0a97cdfa699';
+SELECT set_config('citus.enable_unsafe_triggers', 'on', false);
+CALL jsonalchemy.drop_other_schemas_v1('enforce_v_d3de13e2bd76', '25b394c44273');
+DO $$ BEGIN RESET citus.enable_unsafe_triggers; END $$;
 RESET lock_timeout;
