@@ -13,7 +13,6 @@ const [folder, flag] = process.argv.slice(2);
 if (!folder) throw new Error('Name the folder of the test suite.');
 const table = pgTable('documents', { id: serial('id').primaryKey(), data: jsonb('data') });
 const leastAnswered = { draft7: 0.95, 'draft2020-12': 0.75 };
-const untranslatableCharacter = '22P05';
 
 const server = await provideServer();
 const database = await createDatabase(server.url);
@@ -27,9 +26,9 @@ async function isStored(document) {
     ]);
     return true;
   } catch (error) {
-    if (violationOf(error)) return false;
-    if (error.code === untranslatableCharacter) return undefined;
-    throw error;
+    const violation = violationOf(error);
+    if (!violation) throw error;
+    return violation.view ? false : undefined;
   }
 }
 

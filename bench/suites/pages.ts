@@ -58,7 +58,12 @@ function pagesIn(context: Context, storage: 'view' | 'live'): Promise<Comparison
         () => selectPage(db, view, { orderBy, limit, after }),
         () => selectPage(db, view, { orderBy, limit }),
       ]);
-      rows.push({ name: `${storage}, by ${name}`, figures, most: 1.5 });
+      const hasMatchingIndex = new Set(Object.values(orderBy)).size < 2;
+      rows.push({
+        name: `${storage}, by ${name}`,
+        figures,
+        most: hasMatchingIndex ? 1.5 : undefined,
+      });
     }
     return rows;
   });
