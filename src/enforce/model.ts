@@ -4,9 +4,6 @@ import { literal, unsplittableJson } from '../postgres/quote.js';
 import type { Routine } from '../postgres/routine.js';
 import { type Json, type JsonObject, pointerTo } from '../schema/json.js';
 
-/** As `serializeSchema` writes it. */
-export type Schema = JsonObject | boolean;
-
 /** As `jsonb_typeof` names them. */
 export type JsonbType = 'null' | 'boolean' | 'number' | 'string' | 'array' | 'object';
 
