@@ -20,6 +20,8 @@ export const limits = {
   wholeSchema: 2000,
   /** Paths visited for one view. It stops a few `$ref`s from expanding into millions. */
   paths: 50_000,
+  /** Visits to definitions that a validator, or `enforce`, allows a document of any size. */
+  visitsForAnyDocument: 100_000,
   /** Levels of a document under `enforce`, where the schema refers to itself. */
   enforcedDepth: 100,
   /** Functions that one enforced schema is compiled to. */

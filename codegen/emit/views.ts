@@ -99,18 +99,14 @@ class ViewsFile {
       ? appliesPolicies(plan)
       : plan.securityInvoker && relation.storage === 'view';
     // The formatter leaves a template as it is, and the view stands inside a call.
-    const indent = '  ';
-    const query = templateText(queryOf(plan, relation, this.#project.owner)).replace(
-      /^/gm,
-      `${indent}  `,
-    );
+    const query = templateText(queryOf(plan, relation, this.#project.owner)).replace(/^/gm, '    ');
     const { path, member } = relation;
     const only = member ? ` whose \`${member.steps.join('.')}\` is \`${member.text}\`` : '';
     const summary = path && `A row for each element of \`${path.join('.')}\`${only}.`;
     const view =
       `${this.#factory(relation)}(${text(relation.name)}, {\n${columns.join('')}})` +
       (isInvoker ? '.with({ securityInvoker: true })' : '') +
-      `.as(${this.#imports.value('drizzle-orm', 'sql')}\`\n${query}\n${indent}\`)`;
+      `.as(${this.#imports.value('drizzle-orm', 'sql')}\`\n${query}\n  \`)`;
     const whole = relation.path
       ? `${this.#imports.value(runtimeModule, 'withPaging')}(${view}, ${pagingText(plan, relation)})`
       : `${this.#imports.value(runtimeModule, 'withFields')}(${view}, ${this.#origin(plan, relation)})`;

@@ -16,10 +16,9 @@ import { distributionColumnOf } from '../live/citus.js';
 import { changedMeanwhile } from '../migrate/stored-views.js';
 import type { RelationPlan, ViewPlan } from '../plan/model.js';
 import { displayName, literal, regclassLiteral } from '../postgres/quote.js';
+import { checkViolation } from '../postgres/sql-state.js';
 import type { Move } from './move.js';
 import { type BatchRow, type Key, lockRows, readBatch, updateRows } from './statements.js';
-
-const checkViolation = '23514';
 
 const everywhere: Settings = {
   // A policy would hide rows, and the backfill would then call itself done.

@@ -3,6 +3,7 @@ import { type SQL, sql } from 'drizzle-orm';
 import { isTransaction } from '../drizzle-internals.js';
 import { type ErrorCode, JsonAlchemyError, messageOf } from '../errors.js';
 import { literal, type QualifiedName } from '../postgres/quote.js';
+import { checkViolation, sqlStateIn } from '../postgres/sql-state.js';
 
 /** Any Drizzle Postgres database or transaction. */
 export interface Database {
@@ -28,11 +29,6 @@ function driverErrorIn(error: unknown): DriverError {
     : (error as DriverError);
 }
 
-/** Bun's driver has a `code` of its own. */
-function sqlStateIn({ errno, code }: DriverError): string | undefined {
-  return typeof errno === 'string' ? errno : code;
-}
-
 export function sqlStateOf(error: unknown): string | undefined {
   if (!(error instanceof JsonAlchemyError)) return sqlStateIn(driverErrorIn(error));
   return error.cause ? sqlStateOf(error.cause) : undefined;
@@ -41,7 +37,7 @@ export function sqlStateOf(error: unknown): string | undefined {
 const codesBySqlState: Readonly<Record<string, ErrorCode>> = {
   '0A000': 'unsupported',
   '23505': 'duplicate-rows',
-  '23514': 'invalid-rows',
+  [checkViolation]: 'invalid-rows',
   '55P03': 'lock-timeout',
 };
 

@@ -1,5 +1,6 @@
 // The keywords of arrays.
 
+import { listIn } from '../schema/serialize.js';
 import { countOf } from '../text.js';
 import { firstUnevaluatedItem } from './evaluated.js';
 import { hasDuplicates } from './helpers.js';
@@ -10,7 +11,6 @@ import {
   ifType,
   isAlways,
   isEmpty,
-  listIn,
   mayBe,
   memberOf,
   placeOf,

@@ -57,7 +57,7 @@ function printRanges(ranges: readonly Range[]): string {
 }
 
 /** A pattern that matches nowhere. */
-export const nothing = '(?:(?=a)b)';
+const nothing = '(?:(?=a)b)';
 
 /** One character, in Postgres's spelling. */
 export function printCharacter(code: number): string {

@@ -1,7 +1,9 @@
 // The keywords that apply further schemas to the same value.
 
 import { isRecord, type Json, type JsonObject, valueAt } from '../schema/json.js';
-import { addTest, blockAt, isEmpty, listIn, mapIn, memberOf, type Scope } from './model.js';
+import { listIn, mapIn } from '../schema/serialize.js';
+import { isAlias } from './graph.js';
+import { addTest, blockAt, isEmpty, memberOf, type Scope } from './model.js';
 import { describeChoices, isNoneOf } from './scalars.js';
 
 /** The other alternative of a union with null. */
@@ -14,8 +16,7 @@ function besideNull(branches: readonly Json[]): Json | undefined {
 
 /** A schema that is only a reference gives way to what it refers to. */
 function resolve({ compiler }: Scope, schema: Json | undefined): JsonObject {
-  const isAlias = isRecord(schema) && Object.keys(schema).join() === '$ref';
-  const target = isAlias ? compiler.follow(schema) : schema;
+  const target = isAlias(schema) ? compiler.follow(schema) : schema;
   return isRecord(target) ? (target as JsonObject) : {};
 }
 

@@ -7,7 +7,7 @@ import { isRecord, type Json, type JsonObject } from '../schema/json.js';
 import { followIn } from '../schema/serialize.js';
 import { addArrayTests } from './arrays.js';
 import { addCombinators } from './combinators.js';
-import { subschemasIn } from './graph.js';
+import { isAlias, subschemasIn } from './graph.js';
 import { addTest, type Block, blockAt, type Compiler, type Place, placeOf } from './model.js';
 import { addObjectTests } from './objects.js';
 import { addEnum, addFormat, addNumberTests, addStringTests, addType } from './scalars.js';
@@ -116,8 +116,8 @@ export class SchemaCompiler implements Compiler {
   }
 
   breaks(schema: Json, place: Place): string {
-    const isAlias = isRecord(schema) && Object.keys(schema).join() === '$ref';
-    if (isAlias) return `(${this.#callPart(this.follow(schema) as Json, place)} IS NOT NULL)`;
+    if (isAlias(schema))
+      return `(${this.#callPart(this.follow(schema) as Json, place)} IS NOT NULL)`;
     if (!isTestsOnly(schema)) return `(${this.#callPart(schema, place)} IS NOT NULL)`;
     const [block, wasInExpression] = [blockAt([]), this.#isInExpression];
     this.#isInExpression = true;

@@ -2,24 +2,16 @@
 // worked out here, where the schema alone can tell. Where it depends on the document, ajv departs from
 // the standard in ways that SQL should not copy, so it is refused.
 
-import { isRecord, type Json, type JsonObject } from '../schema/json.js';
-import { listIn, mapIn, type Scope } from './model.js';
+import type { Json, JsonObject } from '../schema/json.js';
+import { listIn, mapIn } from '../schema/serialize.js';
+import { closureOf } from './graph.js';
+import type { Scope } from './model.js';
 
 const conditionalsOf = (schema: JsonObject): (Json | undefined)[] => [
   ...['anyOf', 'oneOf'].flatMap((it) => listIn(schema, it)),
   ...['if', 'then', 'else'].map((it) => schema[it]),
   ...mapIn(schema, 'dependentSchemas').map(([, it]) => it),
 ];
-
-/** These schemas, and all that `next` leads to from them. */
-function closureOf(
-  start: readonly (Json | undefined)[],
-  next: (schema: JsonObject) => readonly (Json | undefined)[],
-): JsonObject[] {
-  const found = new Set(start);
-  for (const schema of found) if (isRecord(schema)) for (const it of next(schema)) found.add(it);
-  return [...found].filter((it): it is JsonObject => isRecord(it));
-}
 
 interface Keywords {
   readonly own: string;

@@ -9,7 +9,7 @@ import { isRecord, type Json, type JsonObject } from '../schema/json.js';
 import { followIn } from '../schema/serialize.js';
 import { countOf } from '../text.js';
 import { type Part, type Refuse, SchemaCompiler } from './compiler.js';
-import { measure, subschemasIn } from './graph.js';
+import { closureOf, measure, subschemasIn } from './graph.js';
 import { countVisit, faultAt, visitsSetting } from './helpers.js';
 import { faultSql, indent, printBlock } from './print.js';
 
@@ -35,9 +35,6 @@ export function unenforceable(location: SchemaLocation, problem: string): Invali
   return new InvalidJsonSchemaError(location, message, 'unenforceable-schema');
 }
 
-/** Visits to definitions that any document may take. The generated validators allow as many. */
-const visitsForAnyDocument = 100_000;
-
 /** Whether only a limit at run time can bound the work, by the document's depth and by its visits. */
 function needsLimits(root: Json, refuse: Refuse): { depth: boolean; visits: boolean } {
   if (!isRecord(root)) return { depth: false, visits: false };
@@ -50,8 +47,7 @@ function needsLimits(root: Json, refuse: Refuse): { depth: boolean; visits: bool
         ...(isRecord(target) ? [target as JsonObject] : []),
       ];
     };
-  const all = new Set([root as JsonObject]);
-  for (const schema of all) for (const it of next(false)(schema)) all.add(it);
+  const all = closureOf([root], next(false));
   const onTooDeep = (schema: JsonObject): never =>
     refuse(
       schema,
@@ -59,7 +55,7 @@ function needsLimits(root: Json, refuse: Refuse): { depth: boolean; visits: bool
       `the schema nests over ${countOf(limits.schemaNesting, 'level')} deep, with its references. Flatten it`,
     );
 
-  const { circular: endless } = measure([...all], next(true), limits.schemaNesting, onTooDeep);
+  const { circular: endless } = measure(all, next(true), limits.schemaNesting, onTooDeep);
   if (endless)
     refuse(
       endless,
@@ -74,7 +70,7 @@ function needsLimits(root: Json, refuse: Refuse): { depth: boolean; visits: bool
   );
   return {
     depth: !!circular,
-    visits: !!circular || size > Math.max(visitsForAnyDocument / 100, 10 * all.size),
+    visits: !!circular || size > Math.max(limits.visitsForAnyDocument / 100, 10 * all.length),
   };
 }
 
@@ -139,7 +135,7 @@ export function compileFunctions(source: SchemaSource): SchemaFunctions {
   const named: Named = (fault) => `array_append(${fault}, ${literal(viewName)})`;
   const { enforcedDepth: depth } = limits;
   // A value takes at least four bytes, and the validators allow 20 visits for each value and definition.
-  const visits = `${visitsForAnyDocument} + pg_column_size(value)::bigint * ${5 * parts.length}`;
+  const visits = `${limits.visitsForAnyDocument} + pg_column_size(value)::bigint * ${5 * parts.length}`;
   const start = [
     ...readDocument(sqlType, named),
     ...(needs.depth

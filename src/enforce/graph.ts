@@ -1,8 +1,8 @@
 // How the subschemas of a schema lead to one another.
 
-import { isRecord, type JsonObject } from '../schema/json.js';
+import { isRecord, type Json, type JsonObject } from '../schema/json.js';
 import { childKeywords, listKeywords, mapKeywords } from '../schema/node.js';
-import { listIn, mapIn } from './model.js';
+import { listIn, mapIn } from '../schema/serialize.js';
 
 const sameValueKeywords = new Set([
   'allOf',
@@ -24,6 +24,21 @@ export function subschemasIn(schema: JsonObject, isOfSameValue = false): JsonObj
     ...among(listKeywords).flatMap((it) => listIn(schema, it)),
     ...among(mapKeywords).flatMap((it) => mapIn(schema, it).map(([, each]) => each)),
   ].filter((it): it is JsonObject => isRecord(it));
+}
+
+/** It is a reference, and nothing else. */
+export function isAlias(schema: Json | undefined): schema is JsonObject {
+  return isRecord(schema) && Object.keys(schema).join() === '$ref';
+}
+
+/** These schemas, and all that `next` leads to from them. */
+export function closureOf(
+  start: readonly (Json | undefined)[],
+  next: (schema: JsonObject) => readonly (Json | undefined)[],
+): JsonObject[] {
+  const found = new Set(start);
+  for (const schema of found) if (isRecord(schema)) for (const it of next(schema)) found.add(it);
+  return [...found].filter((it): it is JsonObject => isRecord(it));
 }
 
 export interface Extent {

@@ -142,11 +142,3 @@ export function addTest(
 ): void {
   block.tests.push({ isBroken, pointer: place.pointer, keyword, message, ...more });
 }
-
-export function listIn(schema: JsonObject, keyword: string): readonly Json[] {
-  return (schema[keyword] ?? []) as readonly Json[];
-}
-
-export function mapIn(schema: JsonObject, keyword: string): [string, Json][] {
-  return Object.entries((schema[keyword] ?? {}) as JsonObject);
-}

@@ -2,6 +2,7 @@
 
 import { literal } from '../postgres/quote.js';
 import { type Json, pointerTo, valueAt } from '../schema/json.js';
+import { listIn, mapIn } from '../schema/serialize.js';
 import { isStorable } from '../text.js';
 import { evaluatedKeys } from './evaluated.js';
 import { countKeys, pointerToFirstKey, pointerToKey } from './helpers.js';
@@ -14,8 +15,6 @@ import {
   ifType,
   isAlways,
   isEmpty,
-  listIn,
-  mapIn,
   mayBe,
   memberOf,
   type Place,

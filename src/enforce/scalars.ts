@@ -2,6 +2,7 @@
 
 import { literal } from '../postgres/quote.js';
 import { isRecord, type Json } from '../schema/json.js';
+import { listIn } from '../schema/serialize.js';
 import { countOf, isStorable } from '../text.js';
 import { formatTests } from './formats.js';
 import {
@@ -9,7 +10,6 @@ import {
   ifType,
   isAlways,
   type JsonbType,
-  listIn,
   mayBe,
   type Place,
   type Scope,

@@ -6,6 +6,7 @@ import { type Lock, lockTable } from '../database/locks.js';
 import { type Operation, operationsOf, type Phase } from '../database/operation.js';
 import { compileFunctions } from '../enforce/functions.js';
 import { hashOf } from '../hash.js';
+import { isLive } from '../live/tables.js';
 import {
   dollarQuoted,
   identifier,
@@ -184,7 +185,7 @@ export const enforcementKind: ObjectKind<Enforcement> = {
 
   objectsOf({ plan, schema: jsonSchema }, owner): Enforcement[] {
     if (!plan.enforce) return [];
-    const { table, document, filter, enforce, relations } = plan;
+    const { table, document, filter, enforce } = plan;
     // A run-time view has its owner to itself, and keeps it when its Postgres schema is renamed.
     const place = [
       isFromCodegen(owner) && table.schema,
@@ -192,13 +193,7 @@ export const enforcementKind: ObjectKind<Enforcement> = {
       document.name,
       typesRead(plan),
     ];
-    const rules = [
-      compilerVersion,
-      jsonSchema,
-      enforce,
-      filter?.predicate,
-      relations[0]?.storage === 'live',
-    ];
+    const rules = [compilerVersion, jsonSchema, enforce, filter?.predicate, isLive(plan)];
     const hash = hashOf([owner, plan.name, place, rules], 12);
     const words = wordsOf(plan.name).join('_').toLowerCase().replace(/\W/g, '').slice(0, 30);
     return [

@@ -69,7 +69,7 @@ function withRowKey(orderBy: readonly SortKey[], { rowKey, columns }: PagedView)
 /** The rows of a query, with each sort key's exact text beside them. */
 function selectionOf({ columns }: PagedView, keys: readonly SortKey[]): object {
   const own = [...columns.values()].map(({ column }, at) => [`c${at}`, column]);
-  const texts = keys.map((it, at) => [`k${at}`, sql`${exactText(it)}`.as(`jsonalchemy_key_${at}`)]);
+  const texts = keys.map((it, at) => [`k${at}`, exactText(it).as(`jsonalchemy_key_${at}`)]);
   return Object.fromEntries([...own, ...texts]);
 }
 

@@ -1,3 +1,4 @@
+import { checkViolation, sqlStateIn } from '../postgres/sql-state.js';
 import { isRecord } from '../schema/json.js';
 
 /** Why the database refused a document under `enforce`. It holds none of the document's values. */
@@ -10,8 +11,6 @@ export interface SchemaViolation {
   readonly keyword: string;
   readonly message: string;
 }
-
-const checkViolation = '23514';
 
 /** Its parser raises these for `\u0000`, and for half of a surrogate pair. */
 const unstorableText = /^22P0[25]$/;
@@ -37,10 +36,10 @@ function parseDetail(detail: unknown): SchemaViolation | undefined {
  */
 export function violationOf(error: unknown): SchemaViolation | undefined {
   if (!isRecord(error)) return undefined;
-  // Drizzle wraps the driver's error, and Bun's driver has the SQLSTATE as `errno`.
-  const state = String(typeof error.errno === 'string' ? error.errno : error.code);
+  const state = String(sqlStateIn(error));
   if (state === checkViolation) return parseDetail(error.detail);
   if (unstorableText.test(state) && /^json_e.*_error$/.test(String(error.routine)))
     return { ...notJsonb };
+  // Drizzle wraps the driver's error.
   return violationOf(error.cause);
 }

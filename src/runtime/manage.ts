@@ -17,12 +17,17 @@ import {
   type ViewName,
 } from '../objects/records.js';
 import { distinctNames } from '../postgres/quote.js';
-import { findEnumValues } from './enum-values.js';
+import { enumValuesFinder } from './enum-values.js';
 import { handleOf, type JsonViewHandle } from './handles.js';
 
-async function handleOfStored(db: Database, view: StoredView): Promise<JsonViewHandle> {
-  const enumValues = await findEnumValues(db, view.plan);
-  return handleOf(view, undefined, { isOffPath: view.isOffPath, enumValues });
+async function handlesOf(db: Database, views: readonly StoredView[]): Promise<JsonViewHandle[]> {
+  const enumValuesIn = enumValuesFinder(db);
+  const handles: JsonViewHandle[] = [];
+  for (const view of views) {
+    const enumValues = await enumValuesIn(view.plan.table);
+    handles.push(await handleOf(view, undefined, { isOffPath: view.isOffPath, enumValues }));
+  }
+  return handles;
 }
 
 /**
@@ -32,7 +37,8 @@ async function handleOfStored(db: Database, view: StoredView): Promise<JsonViewH
  * const { view, columns } = await loadJsonView(db, 'tenant_7');
  */
 export async function loadJsonView(db: Database, name: ViewName): Promise<JsonViewHandle> {
-  return handleOfStored(db, await requireView(db, name));
+  const [handle] = await handlesOf(db, [await requireView(db, name)]);
+  return handle as JsonViewHandle;
 }
 
 /**
@@ -42,9 +48,7 @@ export async function loadJsonView(db: Database, name: ViewName): Promise<JsonVi
  * const names = (await listJsonViews(db)).map(({ name }) => name);
  */
 export async function listJsonViews(db: Database): Promise<JsonViewHandle[]> {
-  const handles: JsonViewHandle[] = [];
-  for (const view of await findViews(db)) handles.push(await handleOfStored(db, view));
-  return handles;
+  return handlesOf(db, await findViews(db));
 }
 
 /**

@@ -1,7 +1,7 @@
 // Whether a serialized schema requires a property.
 
 import { isRecord, type Json, type JsonObject, valueAt } from './json.js';
-import { followIn } from './serialize.js';
+import { followIn, listIn } from './serialize.js';
 
 /** A property's key, or null for each element of an array. */
 export type Step = string | null;
@@ -23,8 +23,6 @@ export function isRequired(
   member?: Member,
 ): boolean {
   const path = [...start, ...steps];
-  const listIn = (schema: JsonObject, keyword: string): readonly Json[] =>
-    (schema[keyword] ?? []) as Json[];
   const resolve = (schema: unknown): unknown =>
     (isRecord(schema) && followIn(root, schema as JsonObject)) || schema;
 

@@ -101,3 +101,11 @@ export function followIn(root: Json, { $ref }: JsonObject): Json | undefined {
   const definitions = (root as JsonObject).$defs as JsonObject | undefined;
   return $ref === '#' ? root : definitions?.[$ref.slice('#/$defs/'.length)];
 }
+
+export function listIn(schema: JsonObject, keyword: string): readonly Json[] {
+  return (schema[keyword] ?? []) as readonly Json[];
+}
+
+export function mapIn(schema: JsonObject, keyword: string): [string, Json][] {
+  return Object.entries((schema[keyword] ?? {}) as JsonObject);
+}

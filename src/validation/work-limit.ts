@@ -1,9 +1,9 @@
 // A few definitions that each use the next one twice take longer to validate than anyone can wait.
 
 import { JsonAlchemyError } from '../errors.js';
+import { limits } from '../limits.js';
 import { isRecord } from '../schema/json.js';
 
-const visitsForAnyDocument = 100_000;
 const visitsForEachPair = 20;
 
 function countValues(document: unknown): number {
@@ -23,7 +23,7 @@ export function countDefinitions(schema: unknown): number {
 }
 
 export function withWorkLimit<T>(document: unknown, definitions: number, validate: () => T): T {
-  Object.assign(current, { document, definitions, visits: 0, limit: visitsForAnyDocument });
+  Object.assign(current, { document, definitions, visits: 0, limit: limits.visitsForAnyDocument });
   try {
     return validate();
   } finally {
@@ -33,7 +33,7 @@ export function withWorkLimit<T>(document: unknown, definitions: number, validat
 
 /** Throws once validation has visited the definitions far more often than there are values. */
 export function countVisit(): void {
-  if (++current.visits === visitsForAnyDocument)
+  if (++current.visits === limits.visitsForAnyDocument)
     current.limit += countValues(current.document) * (current.definitions + 1) * visitsForEachPair;
   if (current.visits <= current.limit) return;
   throw new JsonAlchemyError(

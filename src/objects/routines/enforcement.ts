@@ -5,6 +5,7 @@
 // the values that their filters pin share two. Those find a route by a row's values: a function that
 // calls the schemas of the views with those values, and so depends on them in the catalog.
 
+import { hasFixedSnapshot } from '../../live/routines/catalog.js';
 import { ownSchema } from '../../postgres/quote.js';
 import { fixedPath, fixedSettings, nameOf, routine } from '../../postgres/routine.js';
 import { markOf, markSql } from '../../sql/marks.js';
@@ -134,7 +135,7 @@ DECLARE
   since text := substring(obj_description(${functionNamed('main')}, 'pg_proc') FROM ' since=([0-9]+)');
 BEGIN
   IF ${isFinished} THEN RETURN; END IF;
-  IF current_setting('transaction_isolation') IN ('repeatable read', 'serializable') THEN
+  IF ${hasFixedSnapshot} THEN
     RAISE feature_not_supported USING MESSAGE = 'stored rows can be checked only at READ COMMITTED, since an older snapshot would miss some';
   END IF;
   -- Each node of Citus numbers its transactions by itself.
