@@ -23,6 +23,9 @@ import type { Stages } from './scheduler.js';
 /** Rows in a batch. A writer to one of them waits for the batch. */
 const largestBatch = 1000;
 
+/** At READ COMMITTED, it means that a writer has just moved a row to another partition. */
+const serializationFailure = '40001';
+
 export async function runStages({ tx, lock }: Transaction, stages: Stages): Promise<void> {
   await install(tx, routinesOf(stages.flat()));
   for (const stage of stages) {
@@ -53,6 +56,7 @@ async function runInBatches(db: Database, { sql, doing }: Operation): Promise<vo
       if (!row?.last) return;
       [after, size] = [row.last, Math.min(2 * size, largestBatch)];
     } catch (error) {
+      if (sqlStateOf(error) === serializationFailure) continue;
       if (sqlStateOf(error) !== lockNotAvailable || size === 1) throw error;
       size = Math.ceil(size / 4);
     }
