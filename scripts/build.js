@@ -26,7 +26,14 @@ writeFileSync('dist/cjs/package.json', '{ "type": "commonjs" }\n');
 const { exports } = JSON.parse(readFileSync('package.json', 'utf8'));
 for (const { require: entry, default: module } of Object.values(exports)) {
   if (!entry) continue;
-  const target = posix.relative(posix.dirname(entry.default), module.default);
-  writeFileSync(entry.default, `module.exports = require('${target}');\n`);
+  const load = (path) => `require('${posix.relative(posix.dirname(entry.default), path)}')`;
+  // The app's copy of Drizzle is the CommonJS one, and needs the hooks that ours has.
+  const hooks = `${load('dist/src/drizzle-hooks.js')}.addDialect(require('drizzle-orm/pg-core').PgDialect);\n`;
+  const makesQueries =
+    /(index|generated)\.js$/.test(module.default) && module.default.includes('/src/');
+  writeFileSync(
+    entry.default,
+    `${makesQueries ? hooks : ''}module.exports = ${load(module.default)};\n`,
+  );
 }
 bundleTools();

@@ -1,5 +1,5 @@
 // Bundles the parts of Prettier, TypeScript, json-schema-to-typescript and glob that codegen uses.
-// As dependencies they would be 40 MB.
+// As dependencies they would be 40 MB. postgres.js is bundled so that drizzle-kit does not find it.
 
 import { cpSync, readdirSync } from 'node:fs';
 import { createRequire } from 'node:module';
@@ -38,6 +38,7 @@ function bundle(entry, options) {
 
 export function bundleTools() {
   bundle('prettier.ts');
+  bundle('postgres.ts');
   bundle('glob.ts', { banner: withRequire });
   bundle('typescript.cjs', { external: ['source-map-support'] });
   const omitted = ['@apidevtools/json-schema-ref-parser', 'cli-color', 'fs', 'js-yaml', 'prettier'];

@@ -23,8 +23,11 @@ export interface ColumnOptions {
   /** The name in Postgres. */
   readonly name?: string;
   /**
-   * `'btree'` makes a string sortable by index; a value over 2,000 bytes then reads as NULL.
-   * `'trigram'` serves `like` and `ilike`, and `'gin'` serves `@>` and `has` on jsonb or an array.
+   * `'btree'` serves order and ranges, `'hash'` equality, and `'trigram'` `like` and `ilike`. `'gin'` serves
+   * `@>` and `has` on jsonb or an array.
+   *
+   * With `'btree'`, or in an array with `'gin'`, a string over 2,000 bytes reads as NULL. That is 1,000
+   * Cyrillic letters. `'hash'` and `'trigram'` read a string of any length.
    */
   readonly index?: boolean | 'btree' | 'hash' | 'trigram' | 'gin';
   /**
@@ -42,7 +45,7 @@ export interface ColumnOptions {
   readonly precision?: Precision;
 }
 
-/** One B-tree on several columns, in this order, or a unique one. */
+/** One B-tree on several columns, in this order, or a unique one. A string too long for it reads as NULL. */
 export interface IndexOptions {
   /** Paths, and columns of the table. */
   readonly on: readonly (string | PgColumn)[];
@@ -85,6 +88,12 @@ export interface JsonViewOptions {
   readonly omit?: readonly string[];
   /** An object whose properties would be deeper than this is one jsonb column. */
   readonly maxDepth?: number;
+  /** The arrays of objects that get a view. Any other is one jsonb column. Default: all. */
+  readonly arrayViews?: boolean | readonly string[];
+  /** Whether codegen writes a validator for the documents. Default: true. */
+  readonly validator?: boolean;
+  /** Whether codegen writes types for the documents. Without them a jsonb column is `unknown`. Default: true. */
+  readonly types?: boolean;
   readonly columns?: Readonly<Record<string, ColumnOptions>>;
   /** The type of every property with that `format`. `columns` wins over it. */
   readonly formats?: Readonly<Record<string, TypeOption>>;
@@ -118,6 +127,8 @@ export interface JsonAlchemyConfig {
   readonly defaults?: Omit<JsonViewOptions, 'column' | 'schema'>;
   /** Tells this app's views from those of another app on the same tables. */
   readonly owner?: string;
+  /** A migration builds no index or live table on a table with rows, and fails unless `prebuild` has. */
+  readonly requirePrebuild?: boolean;
   /** Drizzle 0.45's `casing`. Default: that of the drizzle.config.ts beside this file. */
   readonly casing?: Casing;
   /** Local copies of remote schemas: a URL to a file, or a URL ending in `/` to a folder. */

@@ -1,15 +1,7 @@
-// Every use of what Drizzle does not document, on 0.45 and on 1.0. Edge bundles include this file, so
-// it imports nothing from Node, and a bundler can drop each function that is not called.
+// Every use of what Drizzle does not document, on 0.45 and on 1.0, but for drizzle-hooks.ts. Edge bundles
+// include this file, so it imports nothing from Node, and a bundler can drop each function that is not called.
 
-import {
-  type Column,
-  getTableColumns,
-  is,
-  SQL,
-  type SQLChunk,
-  type SQLWrapper,
-  sql,
-} from 'drizzle-orm';
+import { type Column, is, SQL, type SQLChunk, type SQLWrapper, sql } from 'drizzle-orm';
 import {
   IndexBuilder,
   type PgColumn,
@@ -61,18 +53,9 @@ export function watchMigrateErrors(
   };
 }
 
-/** Shows `see` each assignment of an UPDATE or upsert as Drizzle builds it. It has no hook for that. */
-export function watchAssignments(
-  see: (column: PgColumn, value: unknown, dialect: PgDialect) => void,
-): void {
-  const prototype = PgDialect.prototype;
-  const { buildUpdateSet } = prototype;
-  prototype.buildUpdateSet = function (table, set): SQL {
-    const columns = getTableColumns(table);
-    for (const [key, value] of Object.entries(set))
-      if (columns[key]) see(columns[key], value, this);
-    return buildUpdateSet.call(this, table, set);
-  };
+/** The AWS Data API has named parameters. */
+export function isDataApi(dialect: PgDialect): boolean {
+  return dialect.escapeParam(0) === ':1';
 }
 
 // Tables and schemas
@@ -160,10 +143,9 @@ export function hasCodec(column: object): boolean {
 }
 
 /** Drizzle 1.0 would convert by `codec` first, and sends nested relations as JSON, which rounds. */
-export const asPostgresText = {
-  codec: undefined,
-  jsonSelectIdentifier: (name: SQL): SQL => sql`${name}::text`,
-};
+export function withoutCodec(inJson: (value: SQL) => SQL): object {
+  return { codec: undefined, jsonSelectIdentifier: inJson };
+}
 
 /** Has a builder's column take these members in place of its own. */
 export function overrideColumn(builder: object, membersFor: (column: object) => object): object {
@@ -204,22 +186,13 @@ export function chunksOf(expression: SQL): SQLChunk[] {
   return expression.queryChunks;
 }
 
-/** Drizzle 1.0 casts an `extras` field in nested JSON only by a codec. That of numeric casts to text. */
-export function decoderOf(column: PgColumn): PgColumn {
-  if (!('jsonSelectIdentifier' in column)) return column;
-  return Object.create(column, {
-    codec: { value: 'numeric' },
-    jsonSelectIdentifier: { value: undefined },
-  });
-}
-
 /**
- * Prints as `expression`, but calls `refuse` in the `extras` of Drizzle 0.45. That rebuilds a field
- * without its decoder, and nothing else asks a nested alias for its `sql`.
+ * Prints as `expression`, but as what `instead` gives in the `extras` of Drizzle 0.45. That rebuilds a
+ * field without its decoder, and nothing else asks a nested alias for its `sql`.
  */
-export function refuseInExtras(expression: SQL, refuse: () => never): SQLWrapper {
+export function replaceInExtras(expression: SQL, instead: () => SQL): SQLWrapper {
   return Object.create(SQL.Aliased.prototype, {
-    sql: { get: refuse },
+    sql: { get: instead },
     getSQL: { value: (): SQL => expression },
     shouldOmitSQLParens: { value: (): boolean => true },
   });

@@ -1,6 +1,7 @@
 // What generated files import. Apps have no need to.
 
 export {
+  float8,
   geopoint,
   instant,
   jsonValue,

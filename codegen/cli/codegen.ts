@@ -5,10 +5,12 @@ import { exitCodes } from '../exit.js';
 import { type GeneratedFile, readIfPresent, shown, writeChanged } from '../load/generated-files.js';
 import { type LoadOptions, loadProject } from '../load/project.js';
 import { print } from '../output.js';
+import { describeNotices } from './notices.js';
 
 export interface CodegenOptions {
   readonly config?: string;
   readonly check?: boolean;
+  readonly allNotices?: boolean;
 }
 
 function printDifferences(files: readonly GeneratedFile[]): number {
@@ -40,7 +42,7 @@ export async function codegen(
 ): Promise<number> {
   const project = loadProject({ configPath: options.config, onRead });
   const { files, notices } = await generate(project);
-  for (const notice of notices) console.warn(`notice: ${notice}`);
+  for (const line of describeNotices(notices, options.allNotices)) console.warn(line);
   if (options.check) return printDifferences(files);
   const written = writeChanged(files).map(({ path }) => shown(path));
   const arrays = project.views.flatMap(({ plan }) => plan.relations.slice(1));

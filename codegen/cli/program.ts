@@ -58,7 +58,7 @@ const program = new Command('jsonalchemy')
 
 program
   .command('init')
-  .description('write a config for a JSON column of a Drizzle app, and print the commands to run')
+  .description('write a config for a JSON column of a Drizzle app, or add one to the config')
   .option('--table <name>', 'the table to start with')
   .option('--column <name>', 'its JSON column (default: the first with a $type, or else the first)')
   .addOption(kitConfigOption)
@@ -75,6 +75,7 @@ program
   .description('write the views, indexes, types and validators from the config; needs no database')
   .addOption(configOption)
   .option('--check', 'write nothing; print the difference and exit 1 if there is one')
+  .option('--all-notices', 'print every notice, and not a summary of many')
   .addOption(new Option('--watch', 'run again whenever an input changes').conflicts('check'))
   .action((options) =>
     // Each run of a watch loads the environment anew.
@@ -169,7 +170,9 @@ program
 
 program
   .command('reindex')
-  .description('rebuild the hash indexes that repeated values have slowed, without blocking writes')
+  .description(
+    'rebuild the hash indexes that repeated values slow, with those values in their definitions',
+  )
   .argument('[views...]', 'the views to look at (default: all)')
   .addOption(urlOption)
   .addOption(jsonOption)

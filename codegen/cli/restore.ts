@@ -51,7 +51,11 @@ export async function restore(
   // What took the views may have taken our schema too.
   if (given === undefined) history.forgetInstallation();
   const source = sourceOf(
-    { records: project.views.map(recordOf), owner: project.owner },
+    {
+      records: project.views.map(recordOf),
+      owner: project.owner,
+      requirePrebuild: project.requirePrebuild,
+    },
     history,
     kit.config.breakpoints,
   );

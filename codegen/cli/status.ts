@@ -16,6 +16,7 @@ import { type ConnectionOptions, withDatabase } from '../load/connection.js';
 import { findStaleFiles } from '../load/fingerprint.js';
 import { loadProject } from '../load/project.js';
 import { print } from '../output.js';
+import { findDuplicateIndexes } from './duplicate-indexes.js';
 import { withProgress } from './progress.js';
 import { findProjectDrift } from './project-drift.js';
 import { printable, printJson } from './report.js';
@@ -75,6 +76,7 @@ export async function status(options: StatusOptions): Promise<number> {
         ...(await findInstallationFaults(db)),
         ...findFormerReaders(stored),
         ...(await findIndexFaults(db, stored)),
+        ...(await findDuplicateIndexes(db, stored)),
         ...(await findHazards(db, stored)),
         ...(await findLiveDrift(db, stored, onStart)),
       ];

@@ -4,6 +4,7 @@ import { exitAfter } from '../exit.js';
 import { loadEnv } from '../load/env.js';
 import { codegen } from './codegen.js';
 
+const [config, ...flags] = process.argv.slice(2);
 const sent: Promise<unknown>[] = [];
 const onRead = (path: string): void => {
   sent.push(new Promise((resolve) => process.send?.(path, resolve)));
@@ -11,5 +12,7 @@ const onRead = (path: string): void => {
 
 await exitAfter(() => {
   loadEnv();
-  return codegen({ config: process.argv[2] }, onRead).finally(() => Promise.all(sent));
+  return codegen({ config, allNotices: flags.includes('--all-notices') }, onRead).finally(() =>
+    Promise.all(sent),
+  );
 });

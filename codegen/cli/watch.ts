@@ -20,8 +20,12 @@ function stampOf(path: string): string {
 }
 
 /** Runs codegen, and again whenever a file that it read changes. It never returns. */
-export async function watch(options: { readonly config?: string }): Promise<never> {
+export async function watch(options: {
+  readonly config?: string;
+  readonly allNotices?: boolean;
+}): Promise<never> {
   const configPath = locateConfig(options.config);
+  const flags = options.allNotices ? ['--all-notices'] : [];
   const stamps = new Map<string, string>();
   const changes = new EventEmitter();
   const follow = (path: string): void => {
@@ -33,7 +37,7 @@ export async function watch(options: { readonly config?: string }): Promise<neve
   follow(configPath);
   for (;;) {
     for (const path of stamps.keys()) stamps.set(path, stampOf(path));
-    const run = fork(new URL('./watch-run.js', import.meta.url), [configPath]).on(
+    const run = fork(new URL('./watch-run.js', import.meta.url), [configPath, ...flags]).on(
       'message',
       follow,
     );

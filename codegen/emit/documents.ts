@@ -15,7 +15,7 @@ import { ValidatorsFile } from './validators.js';
 export interface Documents {
   readonly text: string;
   readonly validators: string;
-  /** The type name of each view's documents. */
+  /** The type name of each view's documents, where it has one. */
   readonly types: ReadonlyMap<ViewPlan, string>;
   /** The type name of each jsonb column whose schema says anything of its values. */
   readonly jsonTypes: ReadonlyMap<ColumnPlan, string>;
@@ -48,7 +48,7 @@ export async function emitDocuments(
   });
   const jsonTypes = new Map<ColumnPlan, string>();
   const parts: string[] = [];
-  for (const { view, stem, type, validator } of named) {
+  const addTypes = async (view: PlannedView, stem: string, type: string): Promise<void> => {
     const shared = [...nameSharedNodes(view.schema)].filter(([node]) => node !== view.schema);
     const typeNames = new Map([
       [view.schema, type] as const,
@@ -68,14 +68,24 @@ export async function emitDocuments(
       jsonTypes.set(column, name);
       parts.push(await declareType(name, columnType));
     }
+  };
+  const addValidator = (view: PlannedView, validator: string, type: string): void => {
     const schema = serializeSchema(view.schema);
     const compiled = validator.replace(/^validate/, 'compiled');
     const made = validators.add(compiled, schema)
       ? `${imports.value(standaloneModule, 'validatorFrom')}<${type}>(${imports.value(compiledModule, compiled)}, ${countDefinitions(schema)})`
       : `${imports.value('drizzle-jsonalchemy/validator', 'documentValidator')}<${type}>(${value(schema)})`;
     parts.push(`export const ${validator} = /* @__PURE__ */ ${made};\n`);
+  };
+  const types = new Map<ViewPlan, string>();
+  for (const { view, stem, type, validator } of named) {
+    const { types: hasTypes = true, validator: hasValidator = true } = view.definition.options;
+    if (hasTypes) {
+      await addTypes(view, stem, type);
+      types.set(view.plan, type);
+    }
+    if (hasValidator) addValidator(view, validator, hasTypes ? type : 'unknown');
   }
   const text = [imports, ...parts, parts.length > 0 ? '' : 'export {};'].join('\n');
-  const types = new Map(named.map(({ view, type }) => [view.plan, type]));
   return { text, validators: String(validators), types, jsonTypes };
 }

@@ -1,4 +1,6 @@
 import { assertKeysKeepMeaning, type KeyMeaning } from '../../src/plan/key-changes.js';
+import type { ColumnPlan, RelationPlan } from '../../src/plan/model.js';
+import { type Notice, noticesOf } from '../../src/plan/notices.js';
 import { findConfig } from '../load/configs.js';
 import { fingerprintOf } from '../load/fingerprint.js';
 import {
@@ -21,7 +23,7 @@ import { emitViews } from './views.js';
 
 export interface Generated {
   readonly files: readonly GeneratedFile[];
-  readonly notices: readonly string[];
+  readonly notices: readonly Notice[];
 }
 
 function missingEdits({ folder }: Project): string[] {
@@ -72,17 +74,17 @@ export async function generate(project: Project): Promise<Generated> {
     files.push({ path, text: `${top}\n${body}` });
   }
   const notices = project.views.flatMap(({ plan, notices }) =>
-    notices.map((it) => `View "${plan.name}": ${it}`),
+    notices.map((it) => ({ ...it, text: `View "${plan.name}": ${it.text}` })),
   );
+  const isGenerated = (relation: RelationPlan, column: ColumnPlan): boolean =>
+    (generated.get(relation.name) ?? []).some(({ name }) => name === column.name);
   return {
     files,
     notices: [
       ...notices,
-      ...typeHintNotices(project),
-      ...equalityOnlyNotices(project.views, (relation, column) =>
-        (generated.get(relation.name) ?? []).some(({ name }) => name === column.name),
-      ),
-      ...missingEdits(project),
+      ...noticesOf('type-hints', typeHintNotices(project)),
+      ...noticesOf('equality-only', equalityOnlyNotices(project.views, isGenerated)),
+      ...noticesOf('setup', missingEdits(project)),
     ],
   };
 }

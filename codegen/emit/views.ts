@@ -135,10 +135,11 @@ class ViewsFile {
   #containers(plan: ViewPlan): string {
     const containers = membersText(containersOf(plan));
     if (containers === '') return '';
+    const type = this.#documents.types.get(plan);
     return (
       `containers: {\n${containers}},\n` +
       listText('nested', nestedOf(plan)) +
-      `document: undefined as ${this.#importType(this.#documents.types.get(plan) as string)} | undefined,\n`
+      (type ? `document: undefined as ${this.#importType(type)} | undefined,\n` : '')
     );
   }
 

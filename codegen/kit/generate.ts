@@ -14,7 +14,7 @@ import { wantedBy } from './preflight.js';
 import type { GenerateRequest, MigrationsSetup, Prepared } from './protocol.js';
 import { runKit } from './steps.js';
 
-type Views = Pick<Prepared, 'records' | 'owner'>;
+type Views = Pick<Prepared, 'records' | 'owner' | 'requirePrebuild'>;
 
 export function sourceOf(views: Views, history: History, hasBreakpoints = true): MigrationSource {
   if (views.owner === undefined && history.presentBeside([]).length > 0) {
@@ -23,7 +23,8 @@ export function sourceOf(views: Views, history: History, hasBreakpoints = true):
       { code: 'invalid-config' },
     );
   }
-  return { history, hasBreakpoints, wanted: wantedBy(views), owner: views.owner ?? codegenOwner() };
+  const { owner = codegenOwner(), requirePrebuild } = views;
+  return { history, hasBreakpoints, wanted: wantedBy(views), owner, requirePrebuild };
 }
 
 /** Has kit add an empty migration, and returns its file. */

@@ -9,18 +9,20 @@ import type { History } from '../../src/migrate/history.js';
 import { listEntries, renderManifest } from '../../src/migrate/manifest.js';
 import { renderSchedule } from '../../src/migrate/renderer.js';
 import { schedule, withoutScanStages } from '../../src/migrate/scheduler.js';
+import { renderSessionCheck } from '../../src/migrate/session-check.js';
 import type { DbObject } from '../../src/objects/model.js';
 import { keyOfName, literal } from '../../src/postgres/quote.js';
 import { nameOf, withNeeds } from '../../src/postgres/routine.js';
 import { breakpoint } from './behaviour.js';
 import { type ParsedStatement, parseStatements, spreadRoles, touchesAny } from './statements.js';
-import { lateCopyWarnings, lateScanWarnings } from './warnings.js';
+import { lateCopyWarnings, lateScanWarnings, prebuildWarnings } from './warnings.js';
 
 export interface MigrationSource {
   readonly history: History;
   readonly wanted: readonly DbObject[];
   readonly owner: string;
   readonly hasBreakpoints: boolean;
+  readonly requirePrebuild?: boolean;
   /** The statements are hand-written, so any that alters a table may need its views away. */
   readonly isHandWritten?: boolean;
 }
@@ -102,11 +104,12 @@ export function writeMigration(theirs: string, source: MigrationSource): Migrati
   );
   const isOnNewTables = changes.put.every(({ plan }) => created.has(keyOfName(plan.table)));
   const statements = [
+    ...renderSessionCheck(changes, scheduled, effects),
     ...(isOnNewTables && locksOf(operations).length === 0 ? [] : citusStatements),
     ...givingWay.map(({ sql }) => sql),
     ...(routines.length > 0 && history.routines.size === 0 ? createOwnSchema : []),
     ...createRoutines(routines),
-    ...renderSchedule(scheduled, check),
+    ...renderSchedule(scheduled, check, source.requirePrebuild),
   ];
   const sql = `${directives}${statements.join(source.hasBreakpoints ? `;${breakpoint}` : ';\n')};\n`;
   return {
@@ -116,6 +119,7 @@ export function writeMigration(theirs: string, source: MigrationSource): Migrati
       ...warnings,
       ...lateCopyWarnings(scheduled, created),
       ...lateScanWarnings(scheduled, created),
+      ...(source.requirePrebuild ? prebuildWarnings(scheduled) : []),
     ],
   };
 }

@@ -1,4 +1,3 @@
-import { createInterface } from 'node:readline/promises';
 import { dialectFor } from '../../src/drizzle-internals.js';
 import { JsonAlchemyError } from '../../src/errors.js';
 import { describeChanges } from '../../src/migrate/diff.js';
@@ -21,19 +20,6 @@ import type { Prepared, PrepareRequest } from './protocol.js';
 import { identify } from './same-database.js';
 import { declaredView } from './visible.js';
 import { carriedColumnWarnings } from './warnings.js';
-
-async function confirm(): Promise<boolean> {
-  if (!process.stdin.isTTY) {
-    throw new JsonAlchemyError(
-      '`strict` needs a terminal to confirm in. Use one, or add --force.',
-      { code: 'invalid-argument' },
-    );
-  }
-  const terminal = createInterface({ input: process.stdin, output: process.stdout });
-  const answer = await terminal.question('Apply these changes? [y/N] ').catch(() => '');
-  terminal.close();
-  return /^y(es)?$/i.test(answer.trim());
-}
 
 /** Kit is kept from every view that has one of our names, and must not be kept from the user's. */
 function assertNoRivalViews(
@@ -58,7 +44,8 @@ function assertNoRivalViews(
 
 /** With a driver that we cannot watch, only the credentials can show which database kit will reach. */
 async function assertKitCanBeFollowed(credentials: Credentials): Promise<void> {
-  if (credentials.driver || namesOneDatabase(credentials) || (await findKitDriver())) return;
+  const { driver, hasClient } = credentials;
+  if (driver || hasClient || namesOneDatabase(credentials) || (await findKitDriver())) return;
   throw new JsonAlchemyError(
     'It cannot be told which database drizzle-kit would reach with its driver. Give `dbCredentials` ' +
       'one `url` that names the host, the port and the database, or install `pg`.',
@@ -75,7 +62,11 @@ export async function prepare(
   const project = configPath === undefined ? undefined : loadProject({ configPath, kit: request });
   if (project) assertGeneratedIsCurrent(project);
   const modules = project?.modules ?? new ProjectModules();
-  const views = { records: project?.views.map(recordOf) ?? [], owner: project?.owner };
+  const views = {
+    records: project?.views.map(recordOf) ?? [],
+    owner: project?.owner,
+    requirePrebuild: project?.requirePrebuild,
+  };
   const wanted = wantedBy(views);
   const loaded = loadSchemaFiles(findSchemaFiles(request.schema), modules);
   const schemaFiles = [...loaded.keys()];
@@ -105,10 +96,7 @@ export async function prepare(
   const lines = describeChanges(changes);
   if (lines.length > 0 && push.mode !== 'apply')
     print(['JSON views would change:', ...lines].join('\n'));
-  if (lines.length > 0 && push.mode === 'confirm' && !(await confirm())) {
-    print('[x] All changes were aborted');
-    return { ...offline, isDeclined: true };
-  }
   for (const warning of carriedColumnWarnings(changes)) console.warn(`jsonalchemy: ${warning}`);
-  return { ...offline, ...concealment, push: source, identity };
+  const mustConfirm = lines.length > 0 && push.mode === 'confirm';
+  return { ...offline, ...concealment, push: source, identity, mustConfirm };
 }

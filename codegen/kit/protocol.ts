@@ -1,5 +1,6 @@
 // The wrapper runs inside a config, where nothing can be awaited. So it hands each step to a child
-// process (step.ts) and waits. These are their messages.
+// process (step.ts) and waits. These are their messages. Credentials go through the step's
+// standard input, so that they are in no file, process list or environment.
 
 import type { Casing } from '../../src/config.js';
 import type { KitRun } from '../../src/kit-guard.js';
@@ -7,9 +8,6 @@ import type { ViewRecord } from '../../src/plan/record.js';
 import type { Filters } from './behaviour.js';
 import type { PushSource } from './preflight.js';
 import type { Concealment } from './visible.js';
-
-/** Credentials go by environment, so that they are in no file and no process list. */
-export const credentialsVariable = 'JSONALCHEMY_KIT_CREDENTIALS';
 
 /** Where migrations are, and how they are written. */
 export interface MigrationsSetup {
@@ -35,10 +33,12 @@ export interface Prepared extends Concealment {
   readonly records: readonly ViewRecord[];
   /** Undefined where there is no config, and so nothing for codegen's views to be compared with. */
   readonly owner?: string;
+  readonly requirePrebuild?: boolean;
   readonly push?: PushSource;
   /** Who the preflight's database said it is. Undefined for PGlite, which its folder identifies. */
   readonly identity?: string;
-  readonly isDeclined?: boolean;
+  /** The push is strict, and would change the views. */
+  readonly mustConfirm?: boolean;
   /** For `generate`, the migrations from before it. */
   readonly before?: readonly string[];
 }
@@ -66,4 +66,4 @@ export type Request =
   | GenerateRequest
   | { readonly step: 'export'; readonly views: Prepared }
   | { readonly step: 'check' | 'migrate'; readonly migrations: MigrationsSetup }
-  | { readonly step: 'list for pull' };
+  | { readonly step: 'list for pull' | 'confirm' };

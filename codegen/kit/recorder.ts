@@ -3,12 +3,14 @@
 // ended, together with ours. If kit has a driver that is not known here, it runs them itself.
 
 import { keyOfName } from '../../src/postgres/quote.js';
-import { type DriverModule, findKitDriver, importAsKit } from '../load/kit-package.js';
+import type { KitConfig } from '../load/configs.js';
+import { clientOf, credentialsOf } from '../load/credentials.js';
+import { type DriverModule, findKit, findKitDriver, importAsKit } from '../load/kit-package.js';
 import { relationInRow } from './behaviour.js';
 
 type Rows = Record<string, unknown>[];
 
-/** Runs a query of ours on the client that kit is using. */
+/** Runs a query of ours on the client that kit is using. Drizzle's own driver gives each row as an array. */
 export type Ask = (sql: string) => Promise<Rows>;
 
 export interface Hidden {
@@ -73,6 +75,7 @@ export class Recorder {
 type Method = (this: object, ...args: unknown[]) => Promise<Rows>;
 type Prototype = Record<string, Method>;
 
+/** `prototype` may also be one client. */
 function interceptQuery(prototype: Prototype, recorder: Recorder): void {
   const query = prototype.query as Method;
   prototype.query = function (...args): Promise<Rows> {
@@ -108,13 +111,15 @@ function interceptPostgresJs(postgres: DriverModule, recorder: Recorder): void {
 }
 
 /** Kit loads its driver after this has, and so finds it changed. */
-export async function interceptDriver(
-  driver: string | undefined,
-  recorder: Recorder,
-): Promise<void> {
-  if (driver === 'pglite')
+export async function interceptDriver(config: KitConfig, recorder: Recorder): Promise<void> {
+  const client = clientOf(config);
+  if (client && findKit()?.isNext) return interceptQuery(client, recorder);
+  if (credentialsOf(config).driver === 'pglite')
     return interceptQuery((await importAsKit('@electric-sql/pglite')).PGlite.prototype, recorder);
   const found = await findKitDriver();
-  if (found?.name === 'pg') interceptQuery(found.module.Pool.prototype, recorder);
-  else if (found) interceptPostgresJs(found.module, recorder);
+  if (!found) return;
+  const { name, module } = found;
+  if (name === 'postgres') return interceptPostgresJs(module.default, recorder);
+  const Pool = name === 'pg' ? module.default.Pool : (module.VercelPool ?? module.Pool);
+  interceptQuery(Pool.prototype, recorder);
 }

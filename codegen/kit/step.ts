@@ -1,6 +1,7 @@
 // One step of the drizzle-kit wrapper, in a process of its own. See protocol.ts.
 
 import { readFileSync, writeFileSync } from 'node:fs';
+import { text } from 'node:stream/consumers';
 import { type Database, reading, run } from '../../src/database/session.js';
 import { describeChanges } from '../../src/migrate/diff.js';
 import { sweepAbandoned } from '../../src/migrate/upkeep.js';
@@ -12,14 +13,13 @@ import { exitAfter, exitCodes } from '../exit.js';
 import { withConnection } from '../load/connect.js';
 import { type Credentials, parseWithBuffers } from '../load/credentials.js';
 import { print } from '../output.js';
+import { confirm } from './confirm.js';
 import { finishGenerate, historyIn, printExport } from './generate.js';
 import { assertNoConflicts } from './history.js';
-import { credentialsVariable, type FinishRequest, type Request } from './protocol.js';
+import type { FinishRequest, Request } from './protocol.js';
 import { finishPush } from './push.js';
 import type { Hidden } from './recorder.js';
 import { assertSameDatabase, identify } from './same-database.js';
-
-const credentials = parseWithBuffers<Credentials>(process.env[credentialsVariable] ?? '{}');
 
 async function pushAndReport(
   db: Database,
@@ -47,6 +47,8 @@ async function listForPull(db: Database): Promise<Hidden> {
 }
 
 async function perform(request: Request): Promise<unknown> {
+  if (request.step === 'confirm') return { isConfirmed: await confirm() };
+  const credentials = parseWithBuffers<Credentials>(await text(process.stdin));
   if ('migrations' in request && request.migrations.mustAgree)
     assertNoConflicts(historyIn(request.migrations));
   switch (request.step) {

@@ -5,7 +5,7 @@ import { fileURLToPath } from 'node:url';
 import { JsonAlchemyError } from '../../src/errors.js';
 import { type Credentials, stringifyWithBuffers } from '../load/credentials.js';
 import { findKit, kitScriptVariable } from '../load/kit-package.js';
-import { credentialsVariable, type Request } from './protocol.js';
+import type { Request } from './protocol.js';
 
 export interface StepContext {
   readonly scratch: string;
@@ -19,13 +19,11 @@ export function runStep<TAnswer>(request: Request, context: StepContext): TAnswe
   const file = join(context.scratch, 'step.json');
   writeFileSync(file, JSON.stringify(request));
   const script = fileURLToPath(new URL('./step.js', import.meta.url));
+  const needsTerminal = request.step === 'confirm';
   const { status, signal, error } = spawnSync(process.execPath, [script, file], {
-    stdio: ['inherit', context.isJson ? 2 : 'inherit', 'inherit'],
-    env: {
-      ...process.env,
-      [kitScriptVariable]: process.argv[1],
-      [credentialsVariable]: stringifyWithBuffers(context.credentials),
-    },
+    stdio: [needsTerminal ? 'inherit' : 'pipe', context.isJson ? 2 : 'inherit', 'inherit'],
+    input: needsTerminal ? undefined : stringifyWithBuffers(context.credentials),
+    env: { ...process.env, [kitScriptVariable]: process.argv[1] },
   });
   if (status === null)
     console.error(`jsonalchemy: the ${request.step} step stopped: ${signal ?? error}`);

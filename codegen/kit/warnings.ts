@@ -31,6 +31,13 @@ export function lateScanWarnings({ change }: Schedule, created: ReadonlySet<stri
     );
 }
 
+export function prebuildWarnings({ build, change }: Schedule): string[] {
+  const builds = [...build, ...change].some(
+    ({ phase, locks }) => phase === 'build' && locks?.length,
+  );
+  return builds ? ['run `jsonalchemy prebuild` on each database before this migration.'] : [];
+}
+
 /** A column that is added to a table goes into every copy that carries all columns. */
 export function carriedColumnWarnings({ formers }: Changes): string[] {
   return [...formers].flatMap(([object, { recorded }]) => {

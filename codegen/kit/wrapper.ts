@@ -14,6 +14,7 @@ import { findConfig, type KitConfig } from '../load/configs.js';
 import { credentialsOf } from '../load/credentials.js';
 import { makeScratchFolder, removeScratchFolder } from '../load/scratch.js';
 import { filtersOf, hasFlag, migrationsFolder, revealMigrateErrors } from './behaviour.js';
+import { resolveJsToTs } from './js-imports.js';
 import { KitOutcome } from './kit-outcome.js';
 import type { PushSource } from './preflight.js';
 import type { MigrationsSetup, Prepared, PrepareRequest, Request } from './protocol.js';
@@ -40,7 +41,7 @@ function contextFor(config: KitConfig, run: KitRun): StepContext {
     process.once(signal, () => process.exit(130));
   return {
     scratch,
-    credentials: credentialsOf(config),
+    credentials: credentialsOf(config, optionOf(run, 'config') ?? findConfig('.', 'drizzle')),
     isJson: optionOf(run, 'output') === 'json',
   };
 }
@@ -64,7 +65,7 @@ function succeeds(request: Request, context: StepContext): boolean {
 function record(config: KitConfig, hidden: Hidden, holdsChanges: boolean): Recorder {
   const recorder = new Recorder(hidden, holdsChanges);
   // Without it, kit works as it does with a driver that is not known.
-  interceptDriver(credentialsOf(config).driver, recorder).catch(() => {});
+  interceptDriver(config, recorder).catch(() => {});
   return recorder;
 }
 
@@ -80,7 +81,7 @@ function watchPush(
     // Kit 0.31 would swallow an error, so this ends the process.
     recorder.onFirstUse = (ask) =>
       ask(identityQuery)
-        .then(([row]) => assertSameDatabase(identity, row?.identity, 'drizzle-kit'))
+        .then(([row]) => assertSameDatabase(identity, Object.values(row ?? {})[0], 'drizzle-kit'))
         .catch(fail);
   }
   atExit((code) => {
@@ -120,11 +121,19 @@ function prepareRequest(config: KitConfig, run: KitRun, options: WrapperOptions)
   };
 }
 
+function exitUnlessConfirmed(context: StepContext): void {
+  const answer = runStep<{ isConfirmed: boolean }>({ step: 'confirm' }, context);
+  if (answer?.isConfirmed) return;
+  if (answer) console.log('[x] All changes were aborted');
+  process.exit(answer ? 0 : 1);
+}
+
 /** For the commands that read the schema. Kit is shown one without our objects. */
 function takeOver(config: KitConfig, run: KitRun, options: WrapperOptions): Partial<KitConfig> {
   const context = contextFor(config, run);
   const prepared = runStep<Prepared>(prepareRequest(config, run, options), context);
-  if (!prepared || prepared.isDeclined) process.exit(prepared ? 0 : 1);
+  if (!prepared) process.exit(1);
+  if (prepared.mustConfirm) exitUnlessConfirmed(context);
 
   const outcome = new KitOutcome();
   if (run.command === 'export') {
@@ -210,6 +219,7 @@ export function withJsonViews<TConfig extends KitConfig>(
   const run = currentKitRun();
   if (!run || !['push', 'generate', ...harmlessCommands].includes(run.command))
     return closedToKit(config);
+  resolveJsToTs();
   try {
     return { ...config, ...changesFor(config, run, options) };
   } catch (error) {

@@ -24,7 +24,7 @@ const marker = 'jsonalchemy answer: ';
 
 function answerFor(config: KitConfig): Answer {
   const credentials = credentialsOf(config);
-  // A client cannot be sent, and only its presence matters.
+  // A client cannot be sent, so `true` stands for it.
   const dbCredentials = { ...credentials, client: credentials.hasClient || undefined };
   const sent = { ...config, client: undefined, dbCredentials };
   return { config: sent, env: process.env };

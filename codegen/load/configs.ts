@@ -2,7 +2,15 @@ import { existsSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { type Casing, defineConfig, type JsonAlchemyConfig } from '../../src/config.js';
 import { JsonAlchemyError, messageOf } from '../../src/errors.js';
-import { defaultsRule, faultsIn, isName, must, oneOf, type Rule } from '../../src/plan/options.js';
+import {
+  defaultsRule,
+  faultsIn,
+  flag,
+  isName,
+  must,
+  oneOf,
+  type Rule,
+} from '../../src/plan/options.js';
 import { isRecord } from '../../src/schema/json.js';
 import { askKitForConfig } from './ask-kit.js';
 import { loadEnv } from './env.js';
@@ -65,6 +73,7 @@ const configRules: Record<keyof JsonAlchemyConfig, Rule> = {
     'a name of up to 40 small letters, digits and dashes, such as "billing"',
     (it) => typeof it === 'string' && /^[-a-z0-9]{1,40}$/.test(it),
   ),
+  requirePrebuild: flag,
   casing: oneOf('snake_case', 'camelCase'),
   refs: must('a map of URLs to paths', (it) => isRecord(it) && Object.values(it).every(isName)),
 };

@@ -1,7 +1,13 @@
+import { resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { type Database, describeFailure, run } from '../../src/database/session.js';
+import { dialectFor } from '../../src/drizzle-internals.js';
 import { JsonAlchemyError, messageOf } from '../../src/errors.js';
-import { type Credentials, chooseCredentials } from './credentials.js';
+import { loadKitConfig } from './configs.js';
+import { type Credentials, chooseCredentials, clientOf } from './credentials.js';
+import { shown } from './generated-files.js';
 import { type DriverModule, findKitDriver } from './kit-package.js';
+import { ProjectModules } from './modules.js';
 
 interface Connection {
   readonly db: unknown;
@@ -52,27 +58,56 @@ async function openNodePostgres(pg: DriverModule, credentials: Credentials): Pro
   return { db: drizzle({ client }), place, close: () => client.end() };
 }
 
-async function openPostgresJs(
-  postgres: DriverModule,
-  credentials: Credentials,
-): Promise<Connection> {
-  const { drizzle } = await import('drizzle-orm/postgres-js');
+/** Not through `drizzle-orm/postgres-js`, which loads only where the app has postgres.js. */
+function asDatabase(client: DriverModule, isTransaction = false): Database {
+  const dialect = dialectFor(undefined);
+  return {
+    // Drizzle's transactions are told by this member.
+    ...(isTransaction && { rollback: undefined }),
+    execute(query) {
+      const { sql, params } = dialect.sqlToQuery(query);
+      return client.unsafe(sql, params);
+    },
+    transaction: (work) =>
+      client[isTransaction ? 'savepoint' : 'begin']((tx: unknown) => work(asDatabase(tx, true))),
+  };
+}
+
+function openPostgresJs(postgres: DriverModule, credentials: Credentials): Connection {
   const options = { max: 1, prepare: false, onnotice: showWarning };
   const client = credentials.url
     ? postgres(credentials.url, options)
     : postgres({ ...credentials, ...options });
   const { host, port } = client.options as { host: string[]; port: number[] };
   const place = host.map((it, at) => `${it}:${port[at] ?? port[0]}`).join(' or ');
-  return { db: drizzle({ client }), place, close: () => client.end({ timeout: 1 }) };
+  return { db: asDatabase(client), place, close: () => client.end({ timeout: 1 }) };
 }
 
-/** Picks the driver as drizzle-kit does, since drivers read URLs and `ssl` differently. */
+async function loadClient(path: string): Promise<DriverModule> {
+  const client = clientOf(loadKitConfig(path, new ProjectModules()));
+  // A config with a top-level await was read by kit, in another process.
+  if (client !== true) return client;
+  const { tsImport } = await import('tsx/esm/api');
+  return clientOf((await tsImport(pathToFileURL(path).href, import.meta.url)).default);
+}
+
+/** A pool of Drizzle 1.0's own driver, or a PGlite. A pool stays open, since it is the config's. */
+async function openClient({ driver, configPath = '' }: Credentials): Promise<Connection> {
+  const client = await loadClient(resolve(configPath));
+  const { drizzle }: DriverModule = await import(`drizzle-orm/${driver ?? 'postgres'}`);
+  const place = `the client in ${shown(configPath)}`;
+  return { db: drizzle({ client }), place, close: async () => driver && client.close() };
+}
+
+/** Picks the driver as drizzle-kit does, since drivers read URLs and `ssl` differently. For any other, postgres.js stands in. */
 async function open(given: Credentials): Promise<Connection> {
   const credentials = chooseCredentials(given);
+  if (credentials.hasClient) return openClient(credentials);
   if (credentials.driver === 'pglite') return openPglite(credentials.url);
   const driver = await findKitDriver();
-  if (driver?.name === 'pg') return openNodePostgres(driver.module, credentials);
-  return openPostgresJs(driver?.module ?? (await import('postgres')).default, credentials);
+  if (driver?.name === 'pg') return openNodePostgres(driver.module.default, credentials);
+  if (driver?.name === 'postgres') return openPostgresJs(driver.module.default, credentials);
+  return openPostgresJs((await import('../vendor/postgres.js')).postgres, credentials);
 }
 
 function withoutPassword(text: string, { url = '', password }: Credentials): string {

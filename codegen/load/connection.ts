@@ -13,10 +13,13 @@ export interface ConnectionOptions {
   readonly config?: string;
 }
 
+export interface LoadedKitConfig {
+  readonly path: string;
+  readonly config: KitConfig;
+}
+
 /** The drizzle config beside jsonalchemy.config.ts, or else in the working folder. */
-export function findKitConfig({
-  config,
-}: ConnectionOptions): { path: string; config: KitConfig } | undefined {
+export function findKitConfig({ config }: ConnectionOptions): LoadedKitConfig | undefined {
   const path = findConfig(dirname(config ?? '.'), 'drizzle') ?? findConfig('.', 'drizzle');
   return path === undefined
     ? undefined
@@ -24,8 +27,8 @@ export function findKitConfig({
 }
 
 /** drizzle.config.ts comes before DATABASE_URL, so that commands see the database that a push does. */
-export function credentialsIn(config: KitConfig | undefined): Credentials {
-  const fields = credentialsOf(config);
+export function credentialsIn(kit: LoadedKitConfig | undefined): Credentials {
+  const fields = credentialsOf(kit?.config, kit?.path);
   if (fields.url || fields.database || fields.hasClient) return fields;
   if (process.env.DATABASE_URL) return { url: process.env.DATABASE_URL };
   throw new JsonAlchemyError(
@@ -40,7 +43,7 @@ function findCredentials(options: ConnectionOptions): Credentials {
     throw new JsonAlchemyError('--url is empty. Is the variable that you passed set?', {
       code: 'invalid-argument',
     });
-  return url === undefined ? credentialsIn(findKitConfig(options)?.config) : { url };
+  return url === undefined ? credentialsIn(findKitConfig(options)) : { url };
 }
 
 export function withDatabase<T>(

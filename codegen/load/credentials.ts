@@ -2,7 +2,7 @@
 
 import { JsonAlchemyError } from '../../src/errors.js';
 import type { KitConfig } from './configs.js';
-import { findKit, type KitPackage } from './kit-package.js';
+import { type DriverModule, findKit, type KitPackage } from './kit-package.js';
 
 /** All that kit hands to a driver. It drops any other field, and so must we. */
 const fieldNames = [
@@ -27,13 +27,24 @@ export interface Credentials {
   readonly ssl?: unknown;
   /** The config gives kit 1.0 a client of its own making. */
   readonly hasClient?: boolean;
+  /** That config's file. A client cannot pass between processes, so each loads the file for its own. */
+  readonly configPath?: string;
 }
 
 /** Kit also takes them from the top level of the config. */
-export function credentialsOf(config: KitConfig | undefined): Credentials {
-  const fields: Record<string, unknown> = { ...config, ...config?.dbCredentials };
+function fieldsOf(config: KitConfig | undefined): Record<string, unknown> {
+  return { ...config, ...config?.dbCredentials };
+}
+
+export function clientOf(config: KitConfig | undefined): DriverModule {
+  return fieldsOf(config).client;
+}
+
+export function credentialsOf(config: KitConfig | undefined, configPath?: string): Credentials {
+  const fields = fieldsOf(config);
   const known = fieldNames.filter((name) => name in fields).map((name) => [name, fields[name]]);
-  return { ...Object.fromEntries(known), hasClient: fields.client !== undefined };
+  const client = fields.client === undefined ? {} : { hasClient: true, configPath };
+  return { ...Object.fromEntries(known), ...client };
 }
 
 function isText(value: unknown): boolean {
@@ -59,17 +70,20 @@ export function chooseCredentials(
   credentials: Credentials,
   kit: KitPackage | undefined = findKit(),
 ): Credentials {
-  const { driver, url, hasClient, ...hostFields } = credentials;
+  const { driver, url, hasClient, configPath, ...hostFields } = credentials;
   if (driver !== undefined && driver !== 'pglite') {
     throw new JsonAlchemyError(
       `the "${driver}" driver is not supported. Use a Postgres URL, or migrations.`,
       { code: 'unsupported' },
     );
   }
-  if (hasClient && !url && !hostFields.database) {
-    throw new JsonAlchemyError('`dbCredentials.client` is not supported. Give a `url` instead.', {
-      code: 'unsupported',
-    });
+  if (hasClient && kit?.isNext && !url && !hostFields.database)
+    return { driver, configPath, hasClient };
+  if (hasClient && (kit?.isNext || !(url || hostFields.database))) {
+    const problem = kit?.isNext
+      ? 'cannot stand beside `url` or `database`. Remove one'
+      : 'needs drizzle-kit 1.0. Give a `url` instead';
+    throw new JsonAlchemyError(`\`dbCredentials.client\` ${problem}.`, { code: 'invalid-config' });
   }
   // The drivers would fall back on a default server, which nobody asked for.
   if (!url && (driver || !hostFields.database)) {

@@ -54,16 +54,27 @@ export async function importAsKit(name: string): Promise<DriverModule> {
   return module.exports(name);
 }
 
-/** The first of the drivers that we know, in the order in which kit looks for them. */
-export async function findKitDriver(): Promise<
-  { name: 'pg' | 'postgres'; module: DriverModule } | undefined
-> {
-  // Both imports start at once, so that each is ahead of kit's own.
-  const importing = (['pg', 'postgres'] as const).map((name) =>
-    importAsKit(name).then(
-      (module) => ({ name, module: module.default }),
-      () => undefined,
-    ),
-  );
-  return (await importing[0]) ?? importing[1];
+/** In the order in which kit looks for them. Only 1.0 has the last two. */
+const driverNames = [
+  'pg',
+  'postgres',
+  '@vercel/postgres',
+  '@neondatabase/serverless',
+  'bun',
+  'drizzle-orm/postgres',
+] as const;
+
+export interface KitDriver {
+  readonly name: (typeof driverNames)[number];
+  readonly module: DriverModule;
+}
+
+/** The driver that kit will choose. Undefined for Bun's, whose queries cannot be followed. */
+export async function findKitDriver(): Promise<KitDriver | undefined> {
+  // This starts before kit's own search, and so stays ahead of it.
+  for (const name of driverNames) {
+    const module = await importAsKit(name).catch(() => undefined);
+    if (module) return name === 'bun' ? undefined : { name, module };
+  }
+  return undefined;
 }

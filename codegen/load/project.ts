@@ -36,6 +36,7 @@ export interface Project {
   readonly dialect: PgDialect;
   readonly views: readonly PlannedView[];
   readonly owner: string;
+  readonly requirePrebuild?: boolean;
   /** All that the views need in the database. */
   readonly wanted: readonly DbObject[];
   /** By `keyOfName`. */
@@ -177,6 +178,7 @@ export function loadProject(options: LoadOptions = {}): Project {
   const wanted = objectsOf(views.map(recordOf), owner);
   return {
     owner,
+    requirePrebuild: config.requirePrebuild,
     wanted,
     folder,
     out,

@@ -26,7 +26,12 @@ export const numberType = {
   reads: 'a number that fits double precision',
   index: 'btree',
   width: 8,
-  builder: { name: 'doublePrecision', create: doublePrecision },
+  builder: {
+    name: 'doublePrecision',
+    create: doublePrecision,
+    needsCodec: true,
+    shorthand: 'float8',
+  },
   codec: numberCodec,
   isNative: true,
   writer,

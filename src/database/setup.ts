@@ -1,5 +1,5 @@
 import { doBlock, literal, ownSchema } from '../postgres/quote.js';
-import { type Routine, withNeeds } from '../postgres/routine.js';
+import { fixedPath, type Routine, withNeeds } from '../postgres/routine.js';
 import { advisoryLockOn, tryAdvisoryLocks } from './advisory-locks.js';
 import { type Database, holds, reading, run } from './session.js';
 
@@ -77,5 +77,5 @@ export function mayCreate(db: Database): Promise<boolean> {
  * read it would fail, and a publication of all tables would pick it up.
  */
 export function createMarker(name: string): string {
-  return `CREATE OR REPLACE FUNCTION ${ownSchema}.${name}() RETURNS void LANGUAGE sql AS ''`;
+  return `CREATE OR REPLACE FUNCTION ${ownSchema}.${name}() RETURNS void LANGUAGE sql ${fixedPath} AS ''`;
 }

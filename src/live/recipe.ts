@@ -19,7 +19,7 @@ interface TableRecipe {
   readonly joins: string;
   /** `value` is SQL. A column whose `hash` stays the same need not be filled again. */
   readonly columns: readonly { name: string; value: string; hash: string }[];
-  /** `keys` is SQL. One with a `companion` leaves its common values to that B-tree. */
+  /** `keys` is SQL. One with a `companion` is slowed by repeats, and `reindex` may give it that B-tree. */
   readonly indexes: readonly { name: string; method: string; keys: string; companion?: string }[];
   /** The names of further indexes that stay while a change is under way. */
   readonly leaving?: readonly string[];

@@ -1,4 +1,4 @@
-// Mends the hash indexes that values have come to repeat in since they were built.
+// Mends the hash indexes that repeated values slow, or that were left empty because of them.
 
 import { type Operation, operationsOf } from '../database/operation.js';
 import { type Database, reading, run } from '../database/session.js';
@@ -9,7 +9,7 @@ import { renameStatement } from '../objects/relations.js';
 import { literal, type QualifiedName, qualified, regclassLiteral } from '../postgres/quote.js';
 import { type ColumnIndex, copyIndexes, scratchName, tableIndexes } from '../sql/indexes.js';
 import { partOwner } from '../sql/marks.js';
-import { companionOf, type Sampling, samplingOf } from '../sql/repeats.js';
+import { companionOf, noRows, type Sampling, samplingOf } from '../sql/repeats.js';
 import { withLease } from './executor.js';
 import { runBuilds } from './prebuild.js';
 
@@ -31,6 +31,8 @@ export interface SlowIndex extends ColumnIndex {
   /** The common values that it holds. */
   readonly common: readonly string[];
   readonly comment: string;
+  /** It was built with no rows. */
+  readonly isEmpty?: boolean;
 }
 
 /** With more common values than this, a list that was full would be full again. */
@@ -52,6 +54,12 @@ export async function findSlowIndexes(db: Database, view: StoredView): Promise<S
       reading,
     );
     if (!built?.comment) continue;
+    // A view whose own filter is false has nothing to index.
+    if (built.predicate === noRows && made.index.predicate !== noRows) {
+      const common = await findCommonValues(db, sampling, plan);
+      found.push({ ...made, sampling, common, comment: built.comment, isEmpty: true });
+      continue;
+    }
     const query = (rows: string): string =>
       `SELECT ${expression} FROM ${rows} WHERE ${built.predicate ?? true}`;
     const common = await findCommonValues(db, { table, query }, plan);
@@ -77,7 +85,12 @@ export async function rebuildIndex(db: Database, view: StoredView, slow: SlowInd
   async function* planBuild(): AsyncGenerator<Operation[]> {
     yield [
       ...operationsOf(swap, retire(own), retire(companionOf(own))),
-      ...(await buildConcurrently(db, { plan, owner, index, sampling }, doing, companionOwner)),
+      ...(await buildConcurrently(
+        db,
+        { plan, owner, index, sampling, mayListValues: true },
+        doing,
+        companionOwner,
+      )),
       ...operationsOf(swap, `COMMENT ON INDEX ${qualified(own)} IS ${literal(comment)}`),
     ];
   }

@@ -19,6 +19,9 @@ import type { Schedule, Scheduled } from './scheduler.js';
 /** Bytes to read, for all that is yet to be built: about a second's work. */
 const briefBuild = 2 ** 27;
 
+/** What a migration may still read under `requirePrebuild`, as on a new database. It takes a moment. */
+const trivialBuild = 2 ** 23;
+
 /** The settings are the session's, since psql may run the statements in no transaction. */
 function renderOperations(operations: readonly Operation[]): string[] {
   return groupNeighbours(operations, 'settings').flatMap((group) => {
@@ -41,7 +44,7 @@ function bytesToBuild(build: readonly Scheduled[]): string {
     ),
   );
   const sizes = distinctNames(builds.map(({ plan }) => plan.table)).map((name) => {
-    const table = regclassLiteral(name);
+    const table = `to_regclass(${regclassLiteral(name)})`;
     const missing = builds
       .filter(({ plan }) => keyOfName(plan.table) === keyOfName(name))
       .map(({ isDone, ...it }) =>
@@ -49,7 +52,7 @@ function bytesToBuild(build: readonly Scheduled[]): string {
           ? `(NOT ${isDone})::integer`
           : `(to_regclass(${regclassLiteral(it)}) IS NULL)::integer`,
       );
-    return `(${missing.join('\n      + ')}) * coalesce((SELECT sum(pg_table_size(relid)) FROM pg_partition_tree(${table})), pg_table_size(${table}))`;
+    return `(${missing.join('\n      + ')}) * coalesce((SELECT sum(pg_table_size(relid)) FROM pg_partition_tree(${table})), pg_table_size(${table}), 0)`;
   });
   return sizes.join('\n      + ');
 }
@@ -97,17 +100,43 @@ function renderBlock(lines: readonly string[]): string[] {
     : [];
 }
 
+/** Fails where the migration would hold up writers to build something. */
+function renderPrebuildCheck({ build, change }: Schedule): string[] {
+  const size = bytesToBuild([...build, ...change].filter(({ phase }) => phase === 'build'));
+  if (!size) return [];
+  return [
+    doBlock(`BEGIN IF ${size} > ${trivialBuild} THEN
+  RAISE 'this migration would block writes to build an index or a live table, which requirePrebuild forbids'
+    USING HINT = 'Run jsonalchemy prebuild, and migrate again. A new column that a view reads needs a migration of its own first.';
+END IF; END`),
+  ];
+}
+
+/** After that check such a statement is brief, and a linter has no cause to refuse it. */
+function withIndexDdlInBlocks(operations: readonly Operation[]): Operation[] {
+  return operations.map((it) =>
+    it.isIndexDdl ? { ...it, sql: doBlock(`BEGIN ${it.sql}; END`) } : it,
+  );
+}
+
 /** `check` is from `renderManifest`. */
-export function renderSchedule(scheduled: Schedule, check: readonly string[]): string[] {
+export function renderSchedule(
+  scheduled: Schedule,
+  check: readonly string[],
+  requirePrebuild = false,
+): string[] {
   const { prepare, build, change } = scheduled;
-  const [prepared, lock] = [renderOperations(prepare), renderLocks(scheduled)];
+  const render = (operations: readonly Operation[]): string[] =>
+    renderOperations(requirePrebuild ? withIndexDdlInBlocks(operations) : operations);
+  const [prepared, lock] = [render(prepare), renderLocks(scheduled)];
   // One block does both, unless something with a name of its own must be made in between.
   const start = prepare.some(({ phase }) => phase === 'copy')
     ? [...renderBlock(check), ...prepared, ...renderBlock(lock)]
     : [...prepared, ...renderBlock([...check, ...lock])];
   return [
+    ...(requirePrebuild ? renderPrebuildCheck(scheduled) : []),
     ...start,
-    ...renderOperations([...build, ...change]),
+    ...render([...build, ...change]),
     ...(lock.length > 0 ? ['RESET lock_timeout'] : []),
   ];
 }

@@ -11,7 +11,7 @@ import {
 import { withCompanion } from '../objects/index.js';
 import { kindOf } from '../objects/kinds.js';
 import { type DbObject, hasSameDefinition, type Present } from '../objects/model.js';
-import { isView, locksToDrop } from '../objects/views.js';
+import { inheritGrants, isView, locksToDrop, type ViewObject } from '../objects/views.js';
 import { distinctNames, keyOfName } from '../postgres/quote.js';
 import { analyzeStatement } from '../sql/statistics.js';
 import { type Changes, renamedIn } from './diff.js';
@@ -81,7 +81,25 @@ export function analyzeAfter(operations: readonly Operation[]): Operation[] {
   });
 }
 
-function createAll({ put, formers }: Changes, tables: TableChanges): Creating[] {
+/** A view that passes policies by, and was only guessed to be renamed, must open no new rows to the old one's readers. */
+function grantNewArrayViews({ put, formers }: Changes): Creating[] {
+  const views = put.filter(isView) as ViewObject[];
+  const isContinued = (main: ViewObject): boolean => {
+    const former = formers.get(main);
+    const { securityInvoker, bypassRowSecurity } = main.plan;
+    const isGuarded = securityInvoker && !bypassRowSecurity;
+    return former !== undefined && (isGuarded || keyOfName(former) === keyOfName(main));
+  };
+  const plans = new Set(
+    views.flatMap((it) => (!it.relation.path && isContinued(it) ? it.plan : [])),
+  );
+  return views
+    .filter((it) => plans.has(it.plan) && !formers.has(it))
+    .flatMap((object) => inheritGrants(object).map((it) => ({ ...it, object })));
+}
+
+function createAll(changes: Changes, tables: TableChanges): Creating[] {
+  const { put, formers } = changes;
   const rebuilt = put.filter((it) => !hasSameDefinition(it, formers.get(it)));
   const childrenOf = new Map(rebuilt.map((it): [string, DbObject[]] => [keyOfName(it), []]));
   const independent = put.filter((it) => {
@@ -99,7 +117,7 @@ function createAll({ put, formers }: Changes, tables: TableChanges): Creating[] 
     });
     return own.map((it) => ({ ...it, object }));
   });
-  return [...put.flatMap(guardsOf), ...operations];
+  return [...put.flatMap(guardsOf), ...operations, ...grantNewArrayViews(changes)];
 }
 
 function withPhase<T extends Operation>(operations: readonly T[], ...wanted: Phase[]): T[] {

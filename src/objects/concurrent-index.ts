@@ -8,6 +8,7 @@ import { JsonAlchemyError } from '../errors.js';
 import type { ViewPlan } from '../plan/model.js';
 import {
   displayName,
+  doBlock,
   literal,
   type QualifiedName,
   qualified,
@@ -17,9 +18,12 @@ import { createIndex, scratchName, type TableIndex } from '../sql/indexes.js';
 import {
   commonValuesQuery,
   companionMark,
+  noRows,
   percentToRead,
+  repeatsTooMuchQuery,
   type Sampling,
   splitIndex,
+  warnOfEmptyIndex,
 } from '../sql/repeats.js';
 import { filterSettings, renameStatement } from './relations.js';
 
@@ -33,21 +37,31 @@ async function assertNotPartitioned(db: Database, table: QualifiedName): Promise
   );
 }
 
+/** Runs a query of one value on a sample of the table. */
+function askSample<T>(
+  db: Database,
+  sampling: Sampling,
+  plan: ViewPlan,
+  queryOf: (sampling: Sampling, percent: string) => string,
+): Promise<T | null> {
+  const doing = `sample ${displayName(sampling.table)}`;
+  const read = async (tx: Database): Promise<T | null> => {
+    const sizeQuery = `SELECT ${percentToRead(sampling)}::text AS percent`;
+    const [size] = await run<{ percent: string }>(tx, sizeQuery, doing);
+    const query = `SELECT to_json(answer)::text AS answer FROM (${queryOf(sampling, String(size?.percent))}) c(answer)`;
+    const [row] = await run<{ answer: string | null }>(tx, query, doing);
+    return JSON.parse(row?.answer ?? 'null');
+  };
+  return inTransaction(db, (tx) => withSettings(tx, filterSettings(plan), () => read(tx)));
+}
+
 /** The values that would slow a hash index, the commonest first. */
-export function findCommonValues(
+export async function findCommonValues(
   db: Database,
   sampling: Sampling,
   plan: ViewPlan,
 ): Promise<string[]> {
-  const doing = `sample ${displayName(sampling.table)}`;
-  const read = async (tx: Database): Promise<string[]> => {
-    const sizeQuery = `SELECT ${percentToRead(sampling)}::text AS percent`;
-    const [size] = await run<{ percent: string }>(tx, sizeQuery, doing);
-    const query = `SELECT to_json(common)::text AS common FROM (${commonValuesQuery(sampling, String(size?.percent))}) c(common)`;
-    const [row] = await run<{ common: string | null }>(tx, query, doing);
-    return JSON.parse(row?.common ?? '[]');
-  };
-  return inTransaction(db, (tx) => withSettings(tx, filterSettings(plan), () => read(tx)));
+  return (await askSample<string[]>(db, sampling, plan, commonValuesQuery)) ?? [];
 }
 
 /**
@@ -74,23 +88,38 @@ interface Build {
   readonly owner: string;
   readonly index: TableIndex;
   readonly sampling?: Sampling;
+  /** The user has asked for an index whose definition lists the common values. */
+  readonly mayListValues?: boolean;
+}
+
+/** What is built for an index: itself, itself with no rows, or a pair. */
+async function partsOf(
+  db: Database,
+  { plan, sampling, mayListValues }: Build,
+  index: TableIndex,
+): Promise<TableIndex[]> {
+  if (!sampling) return [index];
+  const common = mayListValues ? await findCommonValues(db, sampling, plan) : [];
+  if (common.length > 0) return splitIndex(index, `ARRAY[${common.map(literal)}]`);
+  const isTooSlow = await askSample<boolean>(db, sampling, plan, repeatsTooMuchQuery);
+  return [isTooSlow ? { ...index, predicate: noRows } : index];
 }
 
 /** Builds an index and any companion. Their own names must be free by the swap, which leaves the index unmarked. */
 export async function buildConcurrently(
   db: Database,
-  { plan, owner, index: given, sampling }: Build,
+  build: Build,
   doing: string,
-  companionOwner = owner,
+  companionOwner = build.owner,
 ): Promise<Operation[]> {
+  const { plan, owner, index: given } = build;
   await assertNotPartitioned(db, given.table);
   const settings = given.predicate && filterSettings(plan);
   const index = settings
     ? { ...given, predicate: await resolvePredicate(db, given, settings) }
     : given;
-  const common = sampling ? await findCommonValues(db, sampling, plan) : [];
-  const parts = common.length > 0 ? splitIndex(index, `ARRAY[${common.map(literal)}]`) : [index];
-  return parts.flatMap((part): Operation[] => {
+  const warning = doBlock(`BEGIN ${warnOfEmptyIndex(literal(JSON.stringify(index.name)))}; END`);
+  return (await partsOf(db, build, index)).flatMap((part): Operation[] => {
     const scratch = { ...index.table, name: scratchName(owner, part.name) };
     const mark = `COMMENT ON INDEX ${qualified({ ...scratch, name: part.name })} IS ${literal(companionMark(index.name, companionOwner))}`;
     return [
@@ -103,6 +132,7 @@ export async function buildConcurrently(
       },
       { sql: renameStatement('INDEX', scratch, part.name), doing, phase: 'swap' },
       ...(part.name === index.name ? [] : [{ sql: mark, doing, phase: 'swap' } as const]),
+      ...(part.predicate === noRows ? [{ sql: warning, doing, phase: 'swap' } as const] : []),
     ];
   });
 }

@@ -15,7 +15,7 @@ import {
   qualified,
   regclassLiteral,
 } from '../postgres/quote.js';
-import { callOf } from '../postgres/routine.js';
+import { callOf, fixedPath } from '../postgres/routine.js';
 import type { Json } from '../schema/json.js';
 import { columnsRead, typesRead } from '../sql/indexes.js';
 import { markText } from '../sql/marks.js';
@@ -76,12 +76,12 @@ function define({
     sqlType: plan.document.sqlType,
     name,
   });
-  // The first is costly, so that a scan tests all else first. A fixed search path would add a tenth
-  // to its time, and it needs none: it runs with the writer's own rights.
+  // The first is costly, so that a scan tests all else first. Its search path holds for all that it calls,
+  // so that a writer's own operators cannot stand in for the built-ins.
   const creates = functions.map(
     (it, at) =>
       `CREATE OR REPLACE FUNCTION ${ownSchema}.${it.name}(${it.parameter}) RETURNS text[]\n` +
-      `LANGUAGE plpgsql STABLE STRICT ${at === 0 ? 'COST 1000 ' : ''}AS ${dollarQuoted(it.body, 'body')}`,
+      `LANGUAGE plpgsql STABLE STRICT ${at === 0 ? `COST 1000 ${fixedPath} ` : ''}AS ${dollarQuoted(it.body, 'body')}`,
   );
   const names = functions.map((it) => `${ownSchema}.${it.name}`).join(',\n  ');
   // A pattern that Postgres finds too complex must fail here, and not in a write.

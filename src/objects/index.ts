@@ -17,10 +17,9 @@ import {
   tableIndexes,
 } from '../sql/indexes.js';
 import {
-  buildIfRepeating,
-  companionMark,
   companionOf,
   isSmallerThan,
+  leaveEmptyIfRepeating,
   type Sampling,
   samplingOf,
 } from '../sql/repeats.js';
@@ -72,13 +71,14 @@ export function withSampling(object: IndexObject, sampling: Sampling | undefined
 }
 
 /** `index` is the object's, or the same under other names. */
-export function buildStatements(
-  { sampling, name, owner, index: own }: IndexObject,
+export function buildIndex(
+  rest: Omit<Operation, 'sql'>,
+  { sampling, index: own }: IndexObject,
   index = own,
-): string[] {
+): Operation[] {
   return [
-    ...(sampling ? [buildIfRepeating(index, sampling, companionMark(name, owner))] : []),
-    createIndex(index, 'IF NOT EXISTS'),
+    ...(sampling ? operationsOf(rest, leaveEmptyIfRepeating(index, sampling)) : []),
+    { ...rest, sql: createIndex(index, 'IF NOT EXISTS'), isIndexDdl: true },
   ];
 }
 
@@ -214,21 +214,26 @@ export const indexKind: ObjectKind<IndexObject> = {
     if (hasSameDefinition(object, former))
       return [...statistics, { ...mark, phase: 'swap' }, ...(parent ? [] : [dropUnusedStatistics])];
     const locks = parent ? [] : [lockTable(index.table, 'SHARE')];
+    const build = { ...toCreate(object), phase: 'build', locks, settings } as const;
     return [
       ...(isOnNewTable ? [] : checkRows(object)),
       ...statistics,
       ...(former?.hash === damaged ? retire(object, former) : []),
-      ...operationsOf(
-        { ...toCreate(object), phase: 'build', locks, settings },
-        ...(isOnNewTable ? [createIndex(index)] : buildStatements(object)),
-      ),
+      ...(isOnNewTable
+        ? [{ ...build, sql: createIndex(index), isIndexDdl: true }]
+        : buildIndex(build, object)),
       { ...mark, phase: 'build', settings },
     ];
   },
 
   drop(index) {
     const doing = `drop the index ${displayName(index)}`;
-    const drop = { doing, phase: 'drop', locks: locksToDropIndex(index) } as const;
+    const drop = {
+      doing,
+      phase: 'drop',
+      locks: locksToDropIndex(index),
+      isIndexDdl: true,
+    } as const;
     return [...operationsOf(drop, ...dropStatements(withCompanion(index))), dropUnusedStatistics];
   },
 

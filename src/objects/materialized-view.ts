@@ -9,7 +9,7 @@ import { limitReaders } from '../sql/guards.js';
 import { copyIndexes, keyIndex } from '../sql/indexes.js';
 import { companionOf, samplingOf } from '../sql/repeats.js';
 import { copyStatement, selectStatement } from '../sql/select.js';
-import { buildStatements, type IndexObject, withSampling } from './index.js';
+import { buildIndex, type IndexObject, withSampling } from './index.js';
 import { type DbObject, hasSameDefinition, type ObjectKind } from './model.js';
 import {
   callOn,
@@ -79,15 +79,21 @@ function build(
 ): Operation[] {
   const name = qualified(nameOf(view));
   const isFilled = `(SELECT relispopulated FROM pg_class WHERE oid = ${regclassLiteral(nameOf(view))}::regclass)`;
-  return operationsOf(
-    { ...toCreate(view), phase: 'copy', settings: filterSettings(view.plan) },
-    `CREATE MATERIALIZED VIEW IF NOT EXISTS ${name} AS ${view.query()}\nWITH NO DATA`,
-    doBlock(`BEGIN IF NOT ${isFilled} THEN REFRESH MATERIALIZED VIEW ${name}; END IF; END`),
-    ...indexes.flatMap((it) =>
-      buildStatements(it, { ...it.index, name: nameOf(it).name, table: nameOf(view) }),
+  const copy = { ...toCreate(view), phase: 'copy', settings: filterSettings(view.plan) } as const;
+  return [
+    ...operationsOf(
+      copy,
+      `CREATE MATERIALIZED VIEW IF NOT EXISTS ${name} AS ${view.query()}\nWITH NO DATA`,
+      doBlock(`BEGIN IF NOT ${isFilled} THEN REFRESH MATERIALIZED VIEW ${name}; END IF; END`),
     ),
-    doBlock(`BEGIN IF EXISTS (SELECT FROM ${name}) THEN ANALYZE ${name}; END IF; END`),
-  );
+    ...indexes.flatMap((it) =>
+      buildIndex(copy, it, { ...it.index, name: nameOf(it).name, table: nameOf(view) }),
+    ),
+    ...operationsOf(
+      copy,
+      doBlock(`BEGIN IF EXISTS (SELECT FROM ${name}) THEN ANALYZE ${name}; END IF; END`),
+    ),
+  ];
 }
 
 export const materializedViewKind: ObjectKind<ViewObject> = {

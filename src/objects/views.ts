@@ -17,13 +17,14 @@ import {
   regclassLiteral,
 } from '../postgres/quote.js';
 import { callOf } from '../postgres/routine.js';
-import { refuseRowSecurity } from '../sql/guards.js';
+import { limitReaders, refuseRowSecurity } from '../sql/guards.js';
 import { typesRead } from '../sql/indexes.js';
 import { dependantsOf, refuseDependants } from '../sql/marks.js';
 import { moversOf } from '../sql/moves.js';
 import type { Call, DbObject, ObjectIdentity, Present } from './model.js';
 import { codegenOwner, isFromCodegen } from './owners.js';
 import { basisOf, callOn, renameStatement, toCreate } from './relations.js';
+import { copyGrants } from './routines/copy-grants.js';
 import { formerPrefix, handOver } from './routines/hand-over.js';
 
 export interface ViewObject extends DbObject {
@@ -117,6 +118,16 @@ export function mayBeUnrelated(view: ViewObject, former: Present): boolean {
   const { recorded } = former;
   const isRenamed = keyOfName(view) !== keyOfName(former);
   return isRenamed && isView(recorded) && rowsOf(recorded) !== rowsOf(view);
+}
+
+/** For an array view that is added to a view which exists already. */
+export function inheritGrants(view: ViewObject): Operation[] {
+  const { plan } = view;
+  const calls = [callOn(copyGrants, plan.relations[0] as RelationPlan, view)];
+  if (view.kind === 'materialized view' && plan.securityInvoker)
+    calls.push(callOn(limitReaders, view, plan.table));
+  const { doing } = toCreate(view);
+  return calls.map(({ sql, routine }) => ({ sql, doing, phase: 'clean up', routines: [routine] }));
 }
 
 export function temporaryName({ schema, name }: QualifiedName, prefix: string): QualifiedName {

@@ -6,6 +6,7 @@ import { displayName, keyOfName } from '../postgres/quote.js';
 import { countOf } from '../text.js';
 import { typeOfSource } from './columns.js';
 import type { ColumnPlan, CompositeIndex, RelationPlan, ViewPlan } from './model.js';
+import type { Notice } from './notices.js';
 
 const narrowIt = 'Narrow it with `pick`, `omit` or `maxDepth`';
 export const comfortableIndexCount = 32;
@@ -103,16 +104,6 @@ function checkLive({ filter, table }: ViewPlan): void {
   }
 }
 
-function boundNotices({ columns }: RelationPlan): string[] {
-  return columns.flatMap(({ source }) =>
-    source.kind === 'table' && source.maxBytes
-      ? `the table's column "${source.column.name}" has no bound, so for its index the view reads it ` +
-        `as NULL over ${countOf(source.maxBytes, 'byte')}, and queries on the table do not use that ` +
-        'index. To avoid both, make it a varchar(255) or a foreign key.'
-      : [],
-  );
-}
-
 /** Under an older Drizzle, a name with a double quote would be read as SQL. */
 export function assertNamesStayText({ relations }: ViewPlan): void {
   const names = relations.flatMap((it) => [
@@ -129,7 +120,7 @@ export function assertNamesStayText({ relations }: ViewPlan): void {
 }
 
 /** Refuses a plan that Postgres would refuse, now or with some later value. Returns warnings. */
-export function checkPlan(plan: ViewPlan): string[] {
+export function checkPlan(plan: ViewPlan): Notice[] {
   assertNamesStayText(plan);
   for (const relation of plan.relations) checkRelation(relation, plan);
   if (plan.relations[0]?.storage === 'live') checkLive(plan);
@@ -145,7 +136,7 @@ export function checkPlan(plan: ViewPlan): string[] {
     const crowding =
       `${displayName(relation)} has ${count} indexes, and each slows writes. ` +
       'List the paths that you search by in `indexes`.';
-    return [...(count > comfortableIndexCount ? [crowding] : []), ...boundNotices(relation)];
+    return count > comfortableIndexCount ? { kind: 'many-indexes', text: crowding } : [];
   });
 }
 

@@ -13,7 +13,7 @@ import type {
 import { JsonAlchemyError } from '../errors.js';
 import { limits } from '../limits.js';
 import { isRecord } from '../schema/json.js';
-import { isStandardSchema } from '../schema/standard.js';
+import { effectFix, isEffectSchema, isStandardSchema } from '../schema/standard.js';
 import { exportFormats } from '../schema/wrappers.js';
 import { isStorable, suggest } from '../text.js';
 import { holdsDocuments } from './table.js';
@@ -130,19 +130,19 @@ const indexesRule: Rule = (value) => {
   return faults.join(' ') || undefined;
 };
 
+const schemaRule: Rule = (value) => {
+  if (isName(value) || typeof value === 'boolean' || isStandardSchema(value)) return undefined;
+  if (isEffectSchema(value)) return `is from Effect. ${effectFix}`;
+  if (isRecord(value) && typeof value.safeParse !== 'function') return undefined;
+  return 'must be a JSON Schema, the path of one, or a schema from Zod, Valibot or ArkType.';
+};
+
 const viewRules: Record<keyof JsonViewOptions, Rule> = {
   column: must(
     'a json or jsonb column of a Drizzle table, such as forms.data',
     (value) => is(value, PgColumn) && holdsDocuments(value),
   ),
-  schema: must(
-    'a JSON Schema, the path of one, or a schema from Zod, Valibot or ArkType',
-    (value) =>
-      isName(value) ||
-      typeof value === 'boolean' ||
-      isStandardSchema(value) ||
-      (isRecord(value) && typeof value.safeParse !== 'function'),
-  ),
+  schema: schemaRule,
   narrow: flag,
   where: must('a Drizzle condition, such as eq(forms.typeId, 1)', (value) => is(value, SQL)),
   extractDateParts: (value) =>
@@ -162,6 +162,12 @@ const viewRules: Record<keyof JsonViewOptions, Rule> = {
   pick: paths,
   omit: paths,
   maxDepth: positiveInteger,
+  arrayViews: must(
+    "true, false or a list of paths, such as ['lines']",
+    (value) => typeof value === 'boolean' || isPaths(value),
+  ),
+  validator: flag,
+  types: flag,
   columns: (value) => {
     if (!isRecord(value)) return "must map paths to overrides: { 'foo.bar': { key: 'bar' } }.";
     const faults = Object.entries(value).flatMap(([path, options]) =>

@@ -22,8 +22,10 @@ import { type Composites, isField, type Member, planComposites } from './composi
 import { assertDefaultsAreRead } from './defaults.js';
 import { assertEnforceable } from './enforcement.js';
 import { sharedKeyNotices } from './key-changes.js';
+import { longStringNotices } from './long-strings.js';
 import type { RelationPlan, TableColumn, ViewPlan } from './model.js';
 import { allocate, chosenByUser, fitName, withSuffix } from './names.js';
+import { type Notice, noticesOf } from './notices.js';
 import { assertOlderPathsAreRead, olderPathNotices } from './older-paths.js';
 import { checkDefinition } from './options.js';
 import { Selection } from './selection.js';
@@ -38,7 +40,7 @@ export interface PlannedView {
   readonly schema: SchemaNode;
   /** The values that became columns. */
   readonly fields: readonly Field[];
-  readonly notices: readonly string[];
+  readonly notices: readonly Notice[];
 }
 
 interface Context extends Omit<ViewPlan, 'relations'> {
@@ -191,9 +193,10 @@ function planLoaded(
   const source = fitSchema(loaded, common, options, selection);
   const { levels, objects, notices } = new Walk(source.shape, documentName, options, selection);
   const fields = levels.flatMap((level) => level.fields);
-  selection.assertAllMatched(
-    new Set([...levels.slice(1), ...objects, ...fields].map(({ path }) => path.join('.'))),
-  );
+  const pathsOf = (list: readonly Field[]): Set<string> =>
+    new Set(list.map(({ path }) => path.join('.')));
+  const arrays = levels.slice(1);
+  selection.assertAllMatched(pathsOf([...arrays, ...objects, ...fields]), pathsOf(arrays));
   const composites = planComposites({ table, levels, options, dialect });
   const indexed = composites.all.flatMap((it) => it.members);
   const carried = carriedBy(common, options, dialect, indexed);
@@ -210,10 +213,14 @@ function planLoaded(
     schema: source.schema,
     fields,
     notices: [
-      ...source.notices,
+      ...noticesOf('schema', source.notices),
       ...notices,
-      ...relations.flatMap((it) => sharedKeyNotices(it, options)),
-      ...olderPathNotices(viewPlan),
+      ...noticesOf(
+        'keys',
+        relations.flatMap((it) => sharedKeyNotices(it, options)),
+      ),
+      ...noticesOf('older-paths', olderPathNotices(viewPlan)),
+      ...noticesOf('long-strings', longStringNotices(relations, fields)),
       ...checkPlan(viewPlan),
     ],
   };

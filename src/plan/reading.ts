@@ -26,6 +26,7 @@ export interface Reading {
   readonly isChosen: boolean;
   /** The schema promises a string short enough for a B-tree. */
   readonly isBounded?: boolean;
+  readonly maxLength?: number;
   /** The schema's `enum`, where the column's values are those. */
   readonly values?: readonly Json[];
   readonly writes?: JsonForm;
@@ -113,6 +114,7 @@ export function readingOf(
     precision: hasClock(type) && precision < 6 ? precision : undefined,
     isChosen: chosen !== undefined,
     isBounded: scalar && isBounded(scalar),
+    maxLength: scalar?.maxLength,
     values:
       type === natural || (type === 'text' && scalar?.type === 'string')
         ? scalar?.values

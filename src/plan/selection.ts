@@ -47,6 +47,14 @@ export class Selection {
     return leadsTo(pick) ? 'part' : 'none';
   }
 
+  /** An array inside a listed one needs listing too. One around it does not. */
+  hasArrayView(path: readonly string[]): boolean {
+    const { arrayViews = true } = this.#options;
+    if (typeof arrayViews === 'boolean') return arrayViews;
+    const text = path.join('.');
+    return arrayViews.some((it) => it === text || it.startsWith(`${text}.`));
+  }
+
   overridesAt(path: readonly string[]): ColumnOptions {
     const { columns = {} } = this.#options;
     const text = path.join('.');
@@ -59,9 +67,9 @@ export class Selection {
     return this.overridesAt(path).index ?? (indexes === true || isListed());
   }
 
-  /** `named` holds the paths that became a column or an array view. */
-  assertAllMatched(named: ReadonlySet<string>): void {
-    const { pick = [], omit = [], columns = {} } = this.#options;
+  /** `named` holds the paths that became a column or an array view, and `arrays` the latter. */
+  assertAllMatched(named: ReadonlySet<string>, arrays: ReadonlySet<string>): void {
+    const { pick = [], omit = [], columns = {}, arrayViews } = this.#options;
     const unmatched = (
       option: string,
       paths: Iterable<string>,
@@ -71,14 +79,15 @@ export class Selection {
         .filter((path) => !known.has(path))
         .map((path) => {
           const problem = this.#seen.has(path)
-            ? 'which is not a column of the view'
+            ? `which is not ${known === arrays ? 'an array of objects' : 'a column of the view'}`
             : 'which is not a path in the schema, or is below one that is left out or jsonb';
-          return `\`${option}\` names ${JSON.stringify(path)}, ${problem}.${suggest(path, known)}`;
+          return `\`${option}\` names ${JSON.stringify(path)}, ${problem}.${suggest(path, known === arrays && !this.#seen.has(path) ? this.#seen : known)}`;
         });
     const faults = [
       ...unmatched('pick', pick, this.#seen),
       ...unmatched('omit', omit, this.#seen),
       ...unmatched('indexes', this.#indexed, this.#kept),
+      ...unmatched('arrayViews', Array.isArray(arrayViews) ? arrayViews : [], arrays),
       ...unmatched('columns', Object.keys(columns), named),
     ];
     if (faults.length > 0)

@@ -6,6 +6,7 @@ import { countOf, isStorable, quoted, suggest } from '../text.js';
 import { columnsError, fallbacksOf, shapeAsTyped } from './fallbacks.js';
 import { isSamePath } from './locations.js';
 import type { Fallback, RelationPlan } from './model.js';
+import type { Notice } from './notices.js';
 import { type Reading, readingOf } from './reading.js';
 import type { Selection } from './selection.js';
 import { findTypeHint } from './type-hints.js';
@@ -46,7 +47,7 @@ export class Walk {
   readonly levels: Level[] = [];
   /** The objects that have options of their own. */
   readonly objects: Field[] = [];
-  readonly notices: string[] = [];
+  readonly notices: Notice[] = [];
   readonly #options: JsonViewOptions;
   readonly #selection: Selection;
   #visited = 0;
@@ -78,7 +79,8 @@ export class Walk {
       }
       if (!this.#selection.visit(path)) continue;
       if (!isStorable(key)) {
-        this.notices.push(`${JSON.stringify(path.join('.'))} has no column: no jsonb key is so.`);
+        const text = `${JSON.stringify(path.join('.'))} has no column, since jsonb cannot hold such a key.`;
+        this.notices.push({ kind: 'schema', text });
         continue;
       }
       const shape = members.shapeOf(key);
@@ -95,7 +97,10 @@ export class Walk {
   #visit(field: Field, level: Level, parentId?: Field): void {
     const { shape, path } = field;
     const { split, ...overrides } = this.#selection.overridesAt(path);
-    const isWhole = path.length >= (this.#options.maxDepth ?? Infinity) || field.reading.isChosen;
+    const isWhole =
+      path.length >= (this.#options.maxDepth ?? Infinity) ||
+      field.reading.isChosen ||
+      (shape.kind === 'rows' && !this.#selection.hasArrayView(path));
     if (split !== undefined && (shape.kind !== 'rows' || isWhole))
       throw columnsError(path, '`split` takes an array of objects that has a view. Remove it.');
     if ((shape.kind !== 'object' && shape.kind !== 'rows') || isWhole) {
@@ -171,8 +176,9 @@ export class Walk {
         );
       }
       // A type hint gets one notice for all its properties.
-      const notice = `${problem}, so its column is jsonb.`;
-      if (!hint && !this.notices.includes(notice)) this.notices.push(notice);
+      const text = `${problem}, so its column is jsonb.`;
+      if (!hint && !this.notices.some((it) => it.text === text))
+        this.notices.push({ kind: 'jsonb', text });
     }
     if (level.fields.push(isSplit ? { ...field, isSplit: true } : field) > limits.columns) {
       throw this.#tooLarge(

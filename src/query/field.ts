@@ -4,7 +4,10 @@ import { SQL, type SQLWrapper, sql } from 'drizzle-orm';
 import { type PgColumn, pgTable } from 'drizzle-orm/pg-core';
 import type { ColumnTypeName } from '../column-types/index.js';
 import { jsonValue } from '../columns/builders.js';
-import { aliasWithEncoder, decoderOf, hasCodec, refuseInExtras } from '../drizzle-internals.js';
+import { exactJson, isFloatType } from '../columns/floats.js';
+import { ownTypeKey } from '../columns/own-types.js';
+import { prepareDrizzle } from '../columns/statements.js';
+import { aliasWithEncoder, hasCodec, replaceInExtras } from '../drizzle-internals.js';
 import { JsonAlchemyError } from '../errors.js';
 import { jsonText } from './json.js';
 import { rootOf } from './places.js';
@@ -55,7 +58,12 @@ export class FieldSql extends SQL {
   constructor(expression: SQLWrapper, info: FieldInfo) {
     super([expression]);
     this.#info = info;
-    super.mapWith(decoderOf(info.column));
+    super.mapWith(info.column);
+    prepareDrizzle();
+  }
+
+  get [ownTypeKey](): string {
+    return this.getSQLType();
   }
 
   get fieldAlias(): string {
@@ -71,9 +79,12 @@ export class FieldSql extends SQL {
   }
 
   get sql(): SQL {
-    if (this.#info.isNative) return this;
-    const guarded = refuseInExtras(this, () => refuseUndecoded(this.#info.key));
-    return new FieldSql(guarded, this.#info);
+    const { isNative, key } = this.#info;
+    const sqlType = this.getSQLType();
+    if (isNative && !isFloatType(sqlType)) return this;
+    const inExtras = (): SQL =>
+      isFloatType(sqlType) ? exactJson(this, sqlType) : refuseUndecoded(key);
+    return new FieldSql(replaceInExtras(this, inExtras), this.#info);
   }
 
   /** Drizzle asks for it where only a real column will do, as in an upsert's `target`. */

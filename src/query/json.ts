@@ -1,6 +1,7 @@
 // Makes JSON of the caller's values: text where all is known, and SQL where Postgres supplies a part.
 
 import { isSQLWrapper, type SQL, type SQLWrapper, sql } from 'drizzle-orm';
+import { keepingDigits } from '../columns/floats.js';
 import { JsonAlchemyError } from '../errors.js';
 import { limits } from '../limits.js';
 import { isChange } from './operators.js';
@@ -35,7 +36,7 @@ export function asSql(json: Encoded): SQL {
 
 /** Unlike `to_jsonb`, it takes an untyped constant, and gives JSON null for NULL. A bigint is a string here too. */
 export function sqlAsJson(value: SQLWrapper): SQL {
-  return sql`(jsonb_build_array(${isBigintSql(value) ? sql`${value}::text` : value}) -> 0)`;
+  return sql`(jsonb_build_array(${isBigintSql(value) ? sql`${value}::text` : keepingDigits(value)}) -> 0)`;
 }
 
 export function concatenate(parts: readonly SQL[]): SQL {

@@ -174,7 +174,9 @@ type PropertyEntries<Properties, Prefix extends string, Options> = string extend
     }[keyof Properties];
 
 /** A schema that is not `as const` has `type: string`, and says nothing of its columns. */
-type DocumentEntries<Options extends JsonViewOptions> = Options extends { maxDepth: unknown }
+type DocumentEntries<Options extends JsonViewOptions> = Options extends
+  | { maxDepth: unknown }
+  | { arrayViews: false | readonly string[] }
   ? Open
   : Options['schema'] extends { type: infer Type }
     ? string extends Type

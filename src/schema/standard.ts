@@ -50,6 +50,14 @@ export function isStandardSchema(value: unknown): value is StandardSchema {
   return isRecord(standard) && (standard.vendor !== 'zod' || '_zod' in value || '_def' in value);
 }
 
+export const effectFix =
+  'Pass Schema.toStandardJSONSchemaV1(yourSchema), or with Effect 3 JSONSchema.make(yourSchema).';
+
+/** One of Effect's own, which is no Standard Schema until it is wrapped. */
+export function isEffectSchema(value: unknown): boolean {
+  return typeof value === 'function' && 'ast' in value;
+}
+
 function converterIn<T>(load: LoadPackage | undefined, name: string, fix: string): T {
   try {
     if (load) return load(name) as T;
@@ -209,9 +217,12 @@ function convert(schema: StandardSchema, side: Side, load?: LoadPackage): Part {
       target,
       ...(vendor === 'arktype' && { libraryOptions: arkTypeOptions }),
     });
+  const fix =
+    vendor === 'effect'
+      ? effectFix
+      : `Upgrade ${vendor}, or pass the JSON Schema that its converter gives, or give the column a .$type<T>() and leave \`schema\` out.`;
   throw new JsonAlchemyError(
-    `\`schema\` is from ${vendor}, and has no converter to JSON Schema of its own. Upgrade ${vendor}, or pass ` +
-      'the JSON Schema that its converter gives, or give the column a .$type<T>() and leave `schema` out.',
+    `\`schema\` is from ${vendor}, and has no converter to JSON Schema of its own. ${fix}`,
     { code: 'invalid-schema' },
   );
 }

@@ -4,7 +4,16 @@ import { bigintSchema } from './json.js';
 
 type Keywords = Record<string, unknown>;
 
-const leftOutOfJson = ['undefined', 'void', 'symbol', 'Function', 'Constructor'];
+// TypeBox 1 has the last two in lower case.
+const leftOutOfJson = [
+  'undefined',
+  'void',
+  'symbol',
+  'Function',
+  'Constructor',
+  'function',
+  'constructor',
+];
 const withNoUsualSpelling = ['Uint8Array', 'Promise', 'Iterator', 'AsyncIterator'];
 
 /** JSON has no such value: a property is left out, and an element is null. */

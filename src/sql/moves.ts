@@ -5,13 +5,13 @@ import { formatTimeSql } from '../column-types/shared/time-spellings.js';
 import { fallbackPropertiesOf, parentAt, readsAsObject } from '../plan/locations.js';
 import type { ColumnPlan, Location, ValueSource, ViewPlan } from '../plan/model.js';
 import { literal } from '../postgres/quote.js';
-import { nameOf, type Routine, routine } from '../postgres/routine.js';
+import { fixedPath, nameOf, type Routine, routine } from '../postgres/routine.js';
 import { type Candidate, locate, storedAs } from './locations.js';
 import { readValue } from './readers.js';
 
 /** As in a patch, a missing parent is made, and one of the wrong kind fails the statement. */
 export const putAt = routine(
-  'FUNCTION put_at_v1(holder jsonb, path text[], value jsonb) RETURNS jsonb LANGUAGE plpgsql IMMUTABLE PARALLEL SAFE',
+  `FUNCTION put_at_v1(holder jsonb, path text[], value jsonb) RETURNS jsonb LANGUAGE plpgsql IMMUTABLE PARALLEL SAFE ${fixedPath}`,
   `
 DECLARE
   parent pg_catalog.jsonb := holder;
@@ -33,7 +33,7 @@ END`,
 
 /** Unlike `#-`, it goes through objects only, and never raises. A NULL path removes nothing. */
 export const removeAt = routine(
-  'FUNCTION remove_at_v1(holder jsonb, path text[]) RETURNS jsonb LANGUAGE plpgsql IMMUTABLE PARALLEL SAFE',
+  `FUNCTION remove_at_v1(holder jsonb, path text[]) RETURNS jsonb LANGUAGE plpgsql IMMUTABLE PARALLEL SAFE ${fixedPath}`,
   `
 DECLARE
   found pg_catalog.jsonb := holder;

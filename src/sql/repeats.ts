@@ -1,12 +1,13 @@
 // A hash index takes a string of any size, but its build and its inserts are quadratic in a value's
-// repeats. So where a sample shows a few values all over a column, those are left out of it, and go in a
-// B-tree beside it. Only the database can tell, so this is decided when the index is built, and is no part
-// of its name or hash.
+// repeats. The cure is to leave the common values out of it, and put them in a B-tree beside it. That
+// writes stored values into definitions that any role can read, so only `reindex` does it. Until then an
+// index that would take very long to build is left empty. Only the database can tell either, so neither is
+// part of the index's name or hash.
 
 import type { ViewPlan } from '../plan/model.js';
 import {
+  displayName,
   doBlock,
-  dollarQuoted,
   literal,
   type QualifiedName,
   qualified,
@@ -67,15 +68,41 @@ export function percentToRead({ table }: Sampling): string {
  * the planner will reason about, which is 100 values, and within a catalog row. The LIMIT is for Citus,
  * whose tables seem empty to `percentToRead`, and whose workers cannot do this grouping.
  */
-export function commonValuesIn(sample: string): string {
+function commonValuesIn(sample: string): string {
   return `SELECT array_agg(value ORDER BY bytes) FROM (SELECT value, count(*) AS n, sum(count(*)) OVER () AS total, sum(count(*) ^ 2) OVER () AS pairs, sum(octet_length(value) + 15) OVER (ORDER BY count(*) DESC, value) AS bytes
     FROM (SELECT * FROM (${sample}) s(value) WHERE octet_length(value) <= 1000 LIMIT 200000) s GROUP BY 1) c WHERE total >= 1000 AND pairs >= 100 * total AND n >= 10 AND bytes <= 1600`;
 }
 
-export function commonValuesQuery({ table, query }: Sampling, percent: string): string {
-  return commonValuesIn(
-    query(`${qualified(table)} TABLESAMPLE BERNOULLI (${percent}) REPEATABLE (0)`),
-  );
+function sampleOf({ table, query }: Sampling, percent: string): string {
+  return query(`${qualified(table)} TABLESAMPLE BERNOULLI (${percent}) REPEATABLE (0)`);
+}
+
+export function commonValuesQuery(sampling: Sampling, percent: string): string {
+  return commonValuesIn(sampleOf(sampling, percent));
+}
+
+/** With this many rows like it, a row takes several times as long to index as it would in a B-tree. */
+const mostRepeats = 50_000;
+
+/** A query for whether the average row has more like it than that. `percent` is SQL for the sample's share. */
+export function repeatsTooMuchIn(sample: string, percent: string): string {
+  return `SELECT coalesce(sum(n * (n - 1)) / sum(n) * 100 / ${percent} > ${mostRepeats}, false) FROM (SELECT count(*) AS n
+    FROM (SELECT hashtext(value) FROM (${sample}) s(value) WHERE value IS NOT NULL LIMIT 200000) s(hash) GROUP BY hash) c`;
+}
+
+export function repeatsTooMuchQuery(sampling: Sampling, percent: string): string {
+  return repeatsTooMuchIn(sampleOf(sampling, percent), percent);
+}
+
+/** As Postgres prints the predicate of an index that was left empty. */
+export const noRows = 'false';
+
+export const emptyIndexFix =
+  "Set `index: 'btree'` in `columns` if the strings are short. Or run `jsonalchemy reindex`, which writes the common values into the index's definition, where any role can read them.";
+
+/** `subject` is SQL for the index's name. */
+export function warnOfEmptyIndex(subject: string): string {
+  return `RAISE WARNING 'the hash index % is left empty, since a few values fill its column and would make it very slow. %', ${subject}, ${literal(emptyIndexFix)}`;
 }
 
 /** The index without the values of the array `common`, and its companion with only those. */
@@ -95,19 +122,16 @@ export function companionMark(indexName: string, owner: string): string {
 }
 
 /**
- * Builds the index and its companion if there are common values. CREATE INDEX IF NOT EXISTS must follow.
- * A filter may leave no room in the catalog for their list. A table with no room for 1,000 rows is not
- * sampled, since planning each query would read all the indexes that were built before.
+ * Builds the index with no rows if its values repeat too much. CREATE INDEX IF NOT EXISTS must follow. A
+ * small table is not sampled, since planning each query would read all the indexes that were built before.
  */
-export function buildIfRepeating(index: TableIndex, sampling: Sampling, mark: string): string {
-  const slot = '\0';
-  const [main, companion] = splitIndex(index, slot);
-  const execute = (statement: string): string =>
-    `EXECUTE format(${dollarQuoted(statement.replace(/\n */g, ' ').replaceAll('%', '%%').replace(slot, '%L'), 'sql')}, common);`;
-  const inSchema = ({ name }: TableIndex): QualifiedName => ({ ...index.table, name });
-  return doBlock(`#variable_conflict use_column /* Values that repeat much would slow a hash index, so any such get a B-tree. */
-DECLARE percent real := ${percentToRead(sampling)}; common text[];
-BEGIN IF ${isSmallerThan(sampling.table, '28000')} THEN RETURN; END IF; common := (${commonValuesQuery(sampling, 'percent')});
-  IF common IS NULL OR to_regclass(${regclassLiteral(inSchema(main))}) IS NOT NULL THEN RETURN; END IF; ${execute(createIndex(main))}
-  ${execute(createIndex(companion, 'IF NOT EXISTS'))} COMMENT ON INDEX ${qualified(inSchema(companion))} IS ${literal(mark)}; EXCEPTION WHEN program_limit_exceeded THEN END`);
+export function leaveEmptyIfRepeating(index: TableIndex, sampling: Sampling): string {
+  const name = { ...index.table, name: index.name };
+  return doBlock(`#variable_conflict use_column
+DECLARE percent real := ${percentToRead(sampling)};
+BEGIN IF ${isSmallerThan(sampling.table, '1000000')} OR to_regclass(${regclassLiteral(name)}) IS NOT NULL THEN RETURN; END IF;
+  IF (${repeatsTooMuchQuery(sampling, 'percent')}) THEN
+    ${createIndex({ ...index, predicate: noRows })};
+    ${warnOfEmptyIndex(literal(displayName(name)))};
+  END IF; END`);
 }

@@ -19,7 +19,7 @@ import {
   qualified,
   regclassLiteral,
 } from '../postgres/quote.js';
-import { nameOf, type Routine, routine } from '../postgres/routine.js';
+import { fixedPath, nameOf, type Routine, routine } from '../postgres/routine.js';
 import { jsonToJsonb } from './document-readers.js';
 import { markOf, markPrefix } from './marks.js';
 import { pathSql } from './moves.js';
@@ -28,12 +28,12 @@ import { asJsonb, readFrom } from './select.js';
 // Autovacuum has no query, and our own ANALYZE may come late in a migration that is sent as one.
 // It is labelled immutable so that it is folded; it runs as each query is planned.
 export const isAnalyzing = routine(
-  'FUNCTION is_analyzing_v1() RETURNS boolean LANGUAGE plpgsql IMMUTABLE PARALLEL SAFE',
+  'FUNCTION is_analyzing_v2() RETURNS boolean LANGUAGE plpgsql IMMUTABLE PARALLEL SAFE',
   String.raw`
 BEGIN
   RETURN coalesce(current_query() NOT LIKE 'select %'
     AND (strpos(current_query() COLLATE "C", 'THEN ANALYZE ') > 0
-      OR left(current_query(), 10000) COLLATE "C" ~* E'(^|[;\n]|[*]/|then)\\s*(analy[sz]e|vacuum)\\M'), true);
+      OR left(current_query(), 10000) COLLATE "C" ~* E'(^|[;\n]|[*]/|then)\\s*(analy[sz]e|vacuum|repack)\\M'), true);
 END`,
 );
 
@@ -59,7 +59,7 @@ END`,
 
 /** For a value with several places. `keys` is a tree of them, and one that is missing becomes null. */
 export const keepPlaces = routine(
-  'FUNCTION keep_places_v1(document jsonb, keys jsonb) RETURNS jsonb LANGUAGE plpgsql IMMUTABLE STRICT',
+  `FUNCTION keep_places_v1(document jsonb, keys jsonb) RETURNS jsonb LANGUAGE plpgsql IMMUTABLE STRICT ${fixedPath}`,
   `
 BEGIN
   IF keys = '{}' OR jsonb_typeof(document) <> 'object' THEN
@@ -70,7 +70,7 @@ END`,
 );
 
 export const keepPlacesOfJson = routine(
-  'FUNCTION keep_places_of_json_v1(document json, keys jsonb) RETURNS json LANGUAGE plpgsql IMMUTABLE STRICT',
+  `FUNCTION keep_places_of_json_v1(document json, keys jsonb) RETURNS json LANGUAGE plpgsql IMMUTABLE STRICT ${fixedPath}`,
   `
 BEGIN
   RETURN ${nameOf(keepPlaces)}(${nameOf(jsonToJsonb)}(document), keys);
@@ -117,7 +117,7 @@ export function statisticsOf(plan: ViewPlan, column: ColumnPlan): Statistics {
 
 /** A condition on `s`, a row of pg_statistic_ext. */
 export const isOurStatistics = `s.stxname ~ '^jsonalchemy_[0-9a-f]{20}$'
-      AND (${isFormat1Statistics} OR pg_get_statisticsobjdef(s.oid) LIKE '%is_analyzing_v1()%')`;
+      AND (${isFormat1Statistics} OR pg_get_statisticsobjdef(s.oid) LIKE '%is_analyzing_v_()%')`;
 
 /**
  * Drops our statistics objects that no index on their table names. `condition` is on `s`. CASE puts it

@@ -11,6 +11,8 @@ export interface StatusFinding {
     | 'publication'
     | 'not-compared'
     | 'invalid-index'
+    | 'empty-index'
+    | 'duplicate-index'
     | 'unused-index'
     | 'low-cardinality-hash'
     | 'many-indexes';

@@ -9,7 +9,7 @@ import {
   qualified,
 } from '../postgres/quote.js';
 import { type ColumnIndex, scratchPrefix } from '../sql/indexes.js';
-import { companionOf } from '../sql/repeats.js';
+import { companionOf, emptyIndexFix } from '../sql/repeats.js';
 import { countOf } from '../text.js';
 import type { StatusFinding } from './finding.js';
 
@@ -26,7 +26,7 @@ interface IndexRow extends QualifiedName {
   scans: string;
 }
 
-interface ViewIndex extends ColumnIndex {
+export interface ViewIndex extends ColumnIndex {
   readonly view: StoredView;
 }
 
@@ -59,7 +59,7 @@ function invalidIndex(row: IndexRow): StatusFinding {
 }
 
 /** By its paths, as `indexes` and `columns` take them. */
-function describeColumns({ view, columns }: ViewIndex): string {
+export function describeColumns({ view, columns }: ViewIndex): string {
   const names = columns.map(({ path = [], source }) => {
     if (source.kind === 'table') return `"${source.column.name}"`;
     const part = source.kind === 'value' && source.part ? `the ${source.part} of ` : '';
@@ -86,17 +86,21 @@ async function adviseOnHashes(
 ): Promise<StatusFinding[]> {
   // A view that cannot be read is reported as drift.
   const slow = await findSlowIndexes(db, view).catch(() => []);
-  return slow.map((it) => ({
-    level: 'advice',
-    kind: 'low-cardinality-hash',
-    name: it.index.name,
-    message:
-      `${describeColumns({ ...it, view })} has a hash index but ${countOf(it.common.length, 'value')} ` +
-      'in much of its rows, so writes slow down as the table grows.',
-    fix: rows.some(({ name, isPartitioned }) => isPartitioned && name === it.index.name)
+  return slow.map((it): StatusFinding => {
+    const { name } = it.index;
+    const subject = describeColumns({ ...it, view });
+    const fix = rows.some((row) => row.isPartitioned && row.name === name)
       ? "Give the property `enum` or `maxLength`, or set `index: 'btree'` in `columns`."
-      : 'Run `jsonalchemy reindex`, which blocks no writes.',
-  }));
+      : emptyIndexFix;
+    if (it.isEmpty) {
+      const message = `The hash index on ${subject} was left empty, since a few values fill the column. It serves no query.`;
+      return { level: 'problem', kind: 'empty-index', name, message, fix };
+    }
+    const message =
+      `${subject} has a hash index but ${countOf(it.common.length, 'value')} ` +
+      'in much of its rows, so writes slow down as the table grows.';
+    return { level: 'advice', kind: 'low-cardinality-hash', name, message, fix };
+  });
 }
 
 function crowdedTables(rows: readonly IndexRow[]): StatusFinding[] {

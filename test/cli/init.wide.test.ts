@@ -36,7 +36,7 @@ test("init starts from a column's $type, in a package with migrations, and its c
   await succeed(start(process.execPath, [app.kitScript, 'generate'], { cwd: app.path('db') }));
   const run = await succeed(app.cli(['init', '--config', 'db/drizzle.config.ts']));
   expect(run.stdout).toContain(
-    'JSON columns:\n  jobs.meta\n  jobs.payload ($type)\n  logs.entry\n',
+    'JSON columns:\n  jobs.meta ($type)\n  jobs.payload ($type)\n  logs.entry\n',
   );
   expect(await runPrinted(app, run)).toEqual([
     'cd db',
@@ -54,7 +54,58 @@ test("init starts from a column's $type, in a package with migrations, and its c
   expect(await app.evaluate('return db.select().from(v.jobsView)')).toEqual([
     { jobsId: 1, tries: 2 },
   ]);
+  expect(
+    await database.column("SELECT indexname FROM pg_indexes WHERE tablename = 'jobs'"),
+  ).toEqual(['jobs_pkey']);
   await app.typecheck();
+});
+
+test('init marks every column with a $type, and adds further ones to a config', async () => {
+  const app = offlineApp().setTables(`${tables}
+    export const users = pgTable('users', { id: serial('id').primaryKey(), tags: jsonb('tags').$type<string[]>(),
+      usage: jsonb('usage').$type<Record<string, number>>(), events: jsonb('events').$type<Record<string, unknown>[]>(),
+      profile: jsonb('profile').$type<{ age: number }>() });`);
+  const { stdout } = await succeed(app.cli(['init']));
+  expect(stdout.match(/\(\$type\)/g)).toHaveLength(6);
+  expect(await failure(app.cli(['init']))).toMatch(
+    /exists already.*--column.*jobs.payload \(\$type\) \(has a view\)/s,
+  );
+  for (const flags of ['--column users.tags', '--table users'])
+    await succeed(app.cli(['init', ...flags.split(' ')]));
+  expect(await failure(app.cli(['init', '--column', 'tags']))).toContain(
+    'has a view of users.tags already',
+  );
+  expect(app.read('jsonalchemy.config.ts').match(/^import .*|jsonView\(.*|column: .*/gm)).toEqual([
+    "import { defineConfig, jsonView } from 'drizzle-jsonalchemy';",
+    "import { jobs } from './db/tables.js';",
+    "import { users } from './db/tables.js';",
+    ...[
+      ['jobs', 'jobs.payload'],
+      ['users', 'users.tags'],
+      ['users_profile', 'users.profile'],
+    ].flatMap(([name, column]) => [`jsonView('${name}_view', {`, `column: ${column},`]),
+  ]);
+  expect((await app.codegen()).output).toContain('3 views');
+
+  const written = (views) => `import { defineConfig, jsonView } from "drizzle-jsonalchemy";\r
+import * as users from "./db/tables.js";\r
+const list = [jsonView("first", { column: users.jobs.payload })];\r
+export default defineConfig({ out: "./other", views: ${views} });\r\n`;
+  await succeed(
+    app
+      .write({ 'jsonalchemy.config.ts': written('[...list /* a, b */]') })
+      .cli(['init', '--column', 'profile']),
+  );
+  expect(app.read('jsonalchemy.config.ts')).toMatch(
+    /users as usersTable.*a, b \*\/\r\n.*usersTable.profile.*indexes: false/s,
+  );
+  expect((await app.codegen()).output).toContain('2 views');
+  await app.typecheck();
+  app.write({ 'jsonalchemy.config.ts': written('list') });
+  expect(await failure(app.cli(['init', '--column', 'profile']))).toMatch(
+    /unchanged. Add this by hand.*users.profile/s,
+  );
+  expect(app.read('jsonalchemy.config.ts')).toBe(written('list'));
 });
 
 test('init infers the schema of a column with no type, and infer may replace that', async () => {

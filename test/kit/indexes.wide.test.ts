@@ -34,6 +34,7 @@ test.each(eachLineAndWay('next'))('every kind of index, on Drizzle %s by %s', as
   await database.query('DELETE FROM forms WHERE id = 1');
   if (way === 'migrate') await succeed(app.cli(['prebuild']));
   await succeed(app.kit(way));
+  expect((await succeed(app.cli(['reindex']))).output).toContain('v_live: rebuilt');
   const kinds = `SELECT count(*) FILTER (WHERE indexdef ~ 'UNIQUE.*to_integer'), count(*) FILTER (WHERE indexdef ~ 'trgm') AS b,
     count(*) FILTER (WHERE indexname ~ 'labels') AS c, count(*) FILTER (WHERE indexname ~ '^jsonalchemy_common') AS d FROM pg_indexes`;
   expect(await database.rows(kinds)).toEqual([['1', '2', '2', '2']]);

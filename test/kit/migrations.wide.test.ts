@@ -157,7 +157,7 @@ describe.each(oneLine('stable'))('on Drizzle %s', (line) => {
     expect(first.match(/(?<=(FUNCTION|PROCEDURE) jsonalchemy\.)\w+/g)).toEqual([
       'parse_number_v1',
       'to_integer_v1',
-      'is_analyzing_v1',
+      'is_analyzing_v2',
       'keep_only_v1',
     ]);
 

@@ -108,11 +108,21 @@ describe.each(lines)('on Drizzle %s', (line) => {
     await server.configure(['ssl = on']);
     server.start();
 
-    const app = offlineApp(line);
-    const fields = { host: 'localhost', port: server.port, user: 'postgres', database: 'postgres' };
+    // As large as the bundle of RDS, which no variable of the environment can hold.
+    const bundle = readFileSync(certificate, 'utf8').repeat(200);
+    expect(bundle.length).toBeGreaterThan(180_000);
+    const app = offlineApp(line).setTables(`${formsTable()}
+      if (JSON.stringify(process.env).includes('open-sesame')) throw new Error('The password is in the environment.');`);
+    const fields = {
+      host: 'localhost',
+      port: server.port,
+      user: 'postgres',
+      password: 'open-sesame',
+      database: 'postgres',
+    };
     for (const [ssl, views] of [
       ['require', one],
-      [{ ca: readFileSync(certificate, 'utf8') }, two],
+      [{ ca: bundle }, two],
     ]) {
       const { output } = await app
         .setKitConfig({ dbCredentials: { ...fields, ssl } })

@@ -32,7 +32,8 @@ test('fields are found where kit finds them, and no others reach the driver', ()
 });
 
 test('credentials that we cannot follow are refused', () => {
-  expect(() => choose({ client: {} }, next, { driver: 'pglite' })).toThrow('client` is not');
+  expect(() => choose({ client: {} }, stable)).toThrow('needs drizzle-kit 1.0');
+  expect(() => choose({ client: {}, url }, next)).toThrow('cannot stand beside');
   expect(() => choose({ database: 'a' }, next, { driver: 'pglite' })).toThrow('has no `url`');
   expect(() => choose({ url }, next, { driver: 'dsql' })).toThrow('"dsql" driver is not');
 });

@@ -8,8 +8,9 @@ import { afterAll, beforeAll, expect, test } from 'vitest';
 import { start, succeed } from '../support/app.js';
 import { failure } from '../support/deploy.js';
 import { testDatabase } from '../support/fixtures.js';
+import { serveNeonSockets } from '../support/hosts.js';
 import { bunProgram, root } from '../support/lines.js';
-import { follow } from '../support/pages.js';
+import { blocksOf, follow } from '../support/pages.js';
 
 const scratch = mkdtempSync(join(tmpdir(), 'jsonalchemy-apps-'));
 const npmSettings = Object.fromEntries(
@@ -50,6 +51,7 @@ async function appIn(name, type) {
   write('tsconfig.json', JSON.stringify({ compilerOptions }));
   return {
     folder,
+    url: database.url,
     postgresVersion: Number.parseInt(version, 10),
     write,
     run: (command, args, more) => start(command, args, { cwd: folder, env: { ...env, ...more } }),
@@ -88,6 +90,13 @@ test.each([
     );
     app.write('src/db/tables.ts', tables.replace('baz?', 'a?: string; baz?'));
   }
+  // Kit then loads the generated files too, whose imports end in `.js` with this tsconfig or none.
+  if (stack === 'oldest') rmSync(join(app.folder, 'tsconfig.json'));
+  const config = readFileSync(join(app.folder, 'drizzle.config.ts'), 'utf8');
+  app.write(
+    'drizzle.config.ts',
+    config.replace(/schema: (.*),/, "schema: [$1, './src/db/generated/views.ts'],"),
+  );
   for (const command of ['jsonalchemy codegen', 'drizzle-kit generate'])
     await succeed(npx(command.split(' ')));
   // That kit takes the NOT NULL constraints of Postgres 18 for strays, with or without us.
@@ -97,6 +106,35 @@ test.each([
   }
   await succeed(npx(['drizzle-kit', 'push']));
   expect((await succeed(npx(['tsx', 'src/query.ts']))).stdout).toContain('a: null');
+});
+
+test.each([
+  ['@neondatabase/serverless', 'drizzle-orm@0.45 drizzle-kit@0.31 @neondatabase/serverless@1'],
+  ['@vercel/postgres', 'drizzle-orm@0.45 drizzle-kit@0.31 @vercel/postgres@0.10'],
+  ['drizzle-orm/postgres', 'drizzle-orm@1.0.0-rc.6 drizzle-kit@1.0.0-rc.6'],
+])("drizzle-kit keeps the app's only driver, %s", async (driver, packages) => {
+  const app = await appIn(driver.replace(/\W/g, '-'), 'module');
+  await install(app, [tarball, ...packages.split(' ')]);
+  expect(globSync('**/node_modules/postgres/package.json', { cwd: app.folder })).toEqual([]);
+  app.write(
+    'proxy.js',
+    `const { neonConfig } = await import('@neondatabase/serverless');
+    Object.assign(neonConfig, { wsProxy: () => '${await serveNeonSockets(app.url)}', useSecureWebSocket: false, pipelineConnect: false });`,
+  );
+  const env = driver.startsWith('@') ? { NODE_OPTIONS: '--import ./proxy.js' } : {};
+  const npx = (line) => succeed(app.run('npx', ['--no', '--', ...line.split(' ')], env));
+  for (const { file, code } of blocksOf('README.md')) if (file) app.write(file, code);
+  await npx('jsonalchemy wrap');
+  // Only a push that holds back kit's statements can retype a column under a view.
+  const tables = readFileSync(join(app.folder, 'src/db/tables.ts'), 'utf8');
+  for (const type of ['integer', 'smallint']) {
+    app.write('src/db/tables.ts', tables.replaceAll('integer', type));
+    await npx('jsonalchemy codegen');
+    expect((await npx('drizzle-kit push --force')).output).toContain(`Using '${driver}' driver`);
+  }
+  expect((await npx('jsonalchemy status')).output).toContain(
+    '1 JSON view in the database, 0 problems',
+  );
 });
 
 test('the README works on Bun alone, with the index helper imported before it exists', async () => {

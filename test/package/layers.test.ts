@@ -6,7 +6,7 @@ import { root } from '../support/lines.js';
 
 /** From the bottom. A file imports from its own layer and from those before it. */
 const layers = [
-  /^src\/(errors|hash|limits|text|kit-guard|drizzle-internals)\.ts/,
+  /^src\/(errors|hash|limits|text|kit-guard|drizzle-(internals|hooks))\.ts/,
   ...[
     'postgres',
     'schema',

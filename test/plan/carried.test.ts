@@ -20,7 +20,7 @@ test('`include` gives carried columns their keys, in array views and loaded view
 });
 
 test('a property that loses its key to one gets a notice', () => {
-  expect(planOf(schema, { include: { id: forms.id } }).notices.join()).toContain(
+  expect(planOf(schema, { include: { id: forms.id } }).notices[0].text).toContain(
     'the key "id" reads the column "forms_id". The property "id" has the key "data.id"',
   );
 });

@@ -73,7 +73,9 @@ test('each type gets its kind of index', () => {
     'btree btree - - - - - -',
   );
   const wide = object(Object.fromEntries(Array.from({ length: 33 }, (_, at) => [`p${at}`, int])));
-  expect(planOf(wide).notices).toEqual([expect.stringMatching(/33 indexes.*`indexes`/)]);
+  expect(planOf(wide).notices).toEqual([
+    { kind: 'many-indexes', text: expect.stringMatching(/33 indexes.*`indexes`/) },
+  ]);
 });
 
 test('keys that would collide take their exact paths', () => {

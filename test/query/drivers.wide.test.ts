@@ -2,6 +2,7 @@
 
 import { expect, test } from 'vitest';
 import { formsTable, viewSource } from '../support/app.js';
+import { connect } from '../support/database.js';
 import { arrayOf, object, testApp } from '../support/fixtures.js';
 import { postgisUrl } from '../support/postgis.js';
 
@@ -137,6 +138,7 @@ const script = (line, row) => `
   const mapped = (change) => Object.fromEntries(Object.keys(row).map((key) => [key, change(key)]));
   const { forms } = t;
   const { placeholder, param } = orm.sql;
+  await db.execute('SET extra_float_digits = 0');
   const [seen, unfound, counted] = [[], [], []];
   for (const view of [v.v, (await lib.loadJsonView(db, 'v')).view]) {
     const f = q.fieldsOf(view);
@@ -174,17 +176,26 @@ const script = (line, row) => `
   ${documentsScript(line)}
   return { row, seen, unfound, counted, whole };`;
 
-test.each(
-  ['stable', 'next'].flatMap((line) =>
+test.each([
+  ...['stable', 'next'].flatMap((line) =>
     ['postgres-js', 'node-postgres', 'pglite', 'bun-sql'].map((driver) => [line, driver]),
   ),
-)('on Drizzle %s with %s, each type is patched, read and found', async (line, driver) => {
+  ['next', 'postgres'],
+])('on Drizzle %s with %s, each type is patched, read and found', async (line, driver) => {
   const isPglite = driver === 'pglite';
   const { app } = await testApp(line);
   const columns = columnsWith(!isPglite);
   const byKey = (pick) => Object.fromEntries(columns.map((it) => [it.key, pick(it)]));
   const options = `where: ${where}, columns: ${JSON.stringify(byKey(({ type }) => ({ type })))}`;
   const url = isPglite ? './data' : await postgisUrl();
+  if (!isPglite) {
+    // As on Supabase. The script sets it too, for PGlite.
+    const admin = connect(url, { max: 1 });
+    await admin.query(
+      `ALTER DATABASE ${new URL(url).pathname.slice(1)} SET extra_float_digits = 0`,
+    );
+    await admin.close();
+  }
   await app
     .setKitConfig({ dbCredentials: { url }, driver: isPglite ? driver : undefined })
     .setTables(formsTable('', driver === 'node-postgres' ? 'json' : 'jsonb'))

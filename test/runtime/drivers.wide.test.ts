@@ -34,6 +34,7 @@ test.each([
   ['next', 'postgres-js'],
   ['next', 'node-postgres'],
   ['next', 'pglite'],
+  ['next', 'postgres'],
 ])('the runtime works on Drizzle %s with %s', async (line, driver) => {
   const { app } = await testApp(line);
   await app.setViews(viewSource('unused', everyTypeSchema)).codegen();

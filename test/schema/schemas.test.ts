@@ -64,7 +64,7 @@ test.each([
   const schema = object({ v: property, other: int });
   const planned = planOf(schema);
   expect(typesOf(planned)['data.v']).toBe(sqlType);
-  expect(planned.notices.some((it) => it.includes('its column is jsonb'))).toBe(
+  expect(planned.notices.some((it) => it.text.includes('its column is jsonb'))).toBe(
     sqlType === 'jsonb',
   );
   if (sqlType === 'jsonb')

@@ -167,8 +167,10 @@ test('a transform of the whole document, and a filter that no document meets, ge
   const kinds = z.object({ kind: z.enum(['a', 'b']) });
   const where = (kind) => ({ where: eq(sql`${forms.data} ->> 'kind'`, kind) });
   expect(planOf(kinds, where('a')).notices).toEqual([]);
-  expect(planOf(kinds, where('aa')).notices.join()).toContain('holds "kind" to "aa"');
-  expect(planOf(kinds.transform(String)).notices.join()).toContain('transforms the whole document');
+  expect(planOf(kinds, where('aa')).notices[0].text).toContain('holds "kind" to "aa"');
+  expect(planOf(kinds.transform(String)).notices[0].text).toContain(
+    'transforms the whole document',
+  );
 });
 
 test('any Standard Schema with a converter is read, and the others say what to do', () => {

@@ -103,9 +103,9 @@ test('`split` ends the hint for a property whose members each have a type', () =
 
 test('an older path that a column or the filter reads gets a notice, since a patch removes it', () => {
   const noticesOf = (from, where) =>
-    planOf(schema, { where, indexes: false, columns: { n: { from: [from] } } }).notices.filter(
-      (it) => it.includes('older path'),
-    );
+    planOf(schema, { where, indexes: false, columns: { n: { from: [from] } } })
+      .notices.map((it) => it.text)
+      .filter((it) => it.includes('older path'));
   expect(noticesOf('who.age')).toEqual([expect.stringMatching(/"who.age".*has a column.*`omit`/)]);
   for (const where of [sql`${forms.data} ->> 'm' = '1'`, sql`${forms.data} @> '{"m": 1}'`])
     expect(noticesOf('m', where)).toEqual([

@@ -33,7 +33,9 @@ test('ANALYZE takes under 100 MB on 8,000 documents of 50 kB, and its estimates 
     'v',
     object({ rare: int, common: int, at: formatted('date-time'), inner: object({ name: str }) }),
   );
+  const [version] = await database.column('SHOW server_version_num');
   for (const statement of [
+    ...(Number(version) >= 190_000 ? ['REPACK (ANALYZE) forms'] : []),
     'ANALYZE forms',
     'vacuum (analyze) forms',
     '/* nightly */ ANALYZE forms',
@@ -51,6 +53,15 @@ test('ANALYZE takes under 100 MB on 8,000 documents of 50 kB, and its estimates 
   );
   expect(plan).toMatch(/Index Cond: .*'rare'/);
   expect(plan).not.toMatch(/Index Cond: .*'common'/);
+});
+
+test("the guard knows Postgres 19's REPACK (ANALYZE), and takes no query for it", async () => {
+  const database = await formsDatabase();
+  await database.create('v', object({ n: int }));
+  // Earlier servers cannot run the statement, so it stands where the guard looks, in a comment.
+  const guardIn = (text) => database.column(`SELECT jsonalchemy.is_analyzing_v2() /*\n${text} */`);
+  expect(await guardIn('REPACK (ANALYZE) forms')).toEqual([true]);
+  expect(await guardIn('repacking forms')).toEqual([false]);
 });
 
 // Fewer, as json is slow to read. Unpacked they take 50 MB.

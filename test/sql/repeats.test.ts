@@ -3,22 +3,31 @@ import { describe, expect, test } from 'vitest';
 import { dropJsonView, inferSchema, refreshJsonView } from '../../src/index.js';
 import { findSlowIndexes, rebuildIndex } from '../../src/migrate/reindex.js';
 import { findViews } from '../../src/objects/records.js';
+import { findIndexFaults } from '../../src/status/indexes.js';
 import { identitiesOf, until } from '../support/database.js';
-import { formsDatabase, int, object, planOf, str } from '../support/fixtures.js';
+import { formsDatabase, object, planOf, str } from '../support/fixtures.js';
 import { explain } from '../support/plans.js';
 
 const odd = `it's; --,, "100%" $$ \\`;
 const schema = object({ status: str, name: str });
 
-/** Most rows are done, fifty are odd, and a few have a value of their own. */
-const fill = (database) =>
+/** Most rows are done, one in a hundred is odd, and a few have a value of their own. */
+const fill = (database, rows = 5000) =>
   database.query(
     `INSERT INTO forms (type_id, data) SELECT 1, jsonb_build_object('name', 'n' || n,
-      'status', CASE WHEN n <= 5 THEN 'rare' || n WHEN n % 100 = 0 THEN $1 ELSE 'done' END) FROM generate_series(1, 5000) n`,
+      'status', CASE WHEN n <= 5 THEN 'rare' || n WHEN n % 100 = 0 THEN $1 ELSE 'done' END) FROM generate_series(1, ${rows}) n`,
     [odd],
   );
 const companions = ({ column }) =>
   column("SELECT indexdef FROM pg_indexes WHERE indexname ~ '^jsonalchemy_(common|building)'");
+
+const definitions = async ({ column }) =>
+  (await column("SELECT indexdef FROM pg_indexes WHERE schemaname <> 'pg_catalog'")).join('\n');
+
+async function reindex({ db }) {
+  const [view] = await findViews(db);
+  for (const slow of await findSlowIndexes(db, view)) await rebuildIndex(db, view, slow);
+}
 
 async function expectSplit(database) {
   await database.query('ANALYZE');
@@ -34,11 +43,13 @@ async function expectSplit(database) {
 
 describe.each(['view', 'materialized', 'live'])('in %s storage', (storage) => {
   test.each([false, true])(
-    'common values are kept out of a hash index; concurrently: %s',
+    'no stored value is in an index until reindex is asked for; concurrently: %s',
     async (concurrently) => {
       const database = await formsDatabase();
       await fill(database);
       await database.create('v', schema, { storage }, { concurrently });
+      expect(await definitions(database)).not.toMatch(/done|100%|WHERE false/);
+      await reindex(database);
       await expectSplit(database);
       const long = randomBytes(48_000).toString('hex');
       await database.insert({ status: long });
@@ -50,22 +61,35 @@ describe.each(['view', 'materialized', 'live'])('in %s storage', (storage) => {
       const before = await identitiesOf(database);
       await database.create('v', schema, { storage }, { replace: true });
       expect(await identitiesOf(database)).toEqual(before);
-      await database.create(
-        'v',
-        object({ ...schema.properties, n: int }),
-        { storage },
-        { replace: true, concurrently },
+      for (const indexes of [false, true])
+        await database.create('v', schema, { storage, indexes }, { replace: true, concurrently });
+      expect(await definitions(database)).not.toContain('done');
+    },
+  );
+
+  test.each([false, true])(
+    'a hash index that would take very long is left empty, and reported; concurrently: %s',
+    async (concurrently) => {
+      const warnings = [];
+      const database = await formsDatabase('jsonb', {
+        onnotice: (it) => warnings.push(it.message),
+      });
+      await fill(database, 56_000);
+      await database.create('v', schema, { storage, pick: ['status'] }, { concurrently });
+      expect(await definitions(database)).toMatch(/USING hash.*status.* WHERE false/);
+      expect(await definitions(database)).not.toContain('done');
+      expect(warnings.join()).toMatch(/is left empty.*index: 'btree'.*jsonalchemy reindex/);
+      const problems = async () =>
+        (await findIndexFaults(database.db, await findViews(database.db))).flatMap((it) =>
+          it.level === 'problem' ? it.kind : [],
+        );
+      expect(await problems()).toEqual(['empty-index']);
+      await reindex(database);
+      expect(await problems()).toEqual([]);
+      await database.query('ANALYZE');
+      expect(await explain(database, `SELECT FROM v WHERE "data.status" = 'rare2'`)).toMatch(
+        /Index Scan/,
       );
-      await expectSplit(database);
-      await database.create(
-        'v',
-        schema,
-        { storage },
-        { replace: true, concurrently, dropExistingIndexes: true },
-      );
-      await expectSplit(database);
-      await dropJsonView(database.db, 'v');
-      expect(await companions(database)).toEqual([]);
     },
   );
 

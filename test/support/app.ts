@@ -175,11 +175,16 @@ export class App {
   }
 
   /** Runs `body` in the app, with `db`, `orm`, `t`, `v` and `lib`, and returns what it returns. */
-  async evaluate(body, { driver = 'postgres-js', url = this.url, options = '', setup = '' } = {}) {
+  async evaluate(
+    body,
+    { driver = 'postgres-js', url = this.url, options = '', setup = '', client = '' } = {},
+  ) {
     const isPostgres3 = driver === 'postgres-js 3';
     const connection = isPostgres3
       ? `client: (await import('postgres-3')).default(${JSON.stringify(url)})`
-      : `connection: ${JSON.stringify(url)} || undefined`;
+      : client
+        ? `client: ${client}`
+        : `connection: ${JSON.stringify(url)} || undefined`;
     this.write({
       'script.ts': `import { writeFileSync } from 'node:fs';
         import * as lib from 'drizzle-jsonalchemy';
@@ -196,8 +201,8 @@ export class App {
         process.exit(0);`,
     });
     const imports = ['--import=tsx'];
-    if (driver === 'node-postgres')
-      imports.push(`--import=${join(root, 'test/support/lend-pg.js')}`);
+    if (/^(node-postgres|neon|aws)/.test(driver))
+      imports.push(`--import=${join(root, 'test/support/lend-drivers.js')}`);
     await succeed(
       driver === 'bun-sql'
         ? start(bunProgram(), ['script.ts'], { cwd: this.folder })

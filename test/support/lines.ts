@@ -9,11 +9,11 @@ export const root = fileURLToPath(new URL('../..', import.meta.url));
 export const lineFolders = { stable: root, next: join(root, 'test/next') };
 export const lines = Object.keys(lineFolders);
 
-function install(folder) {
+function install(folder, command = ['ci']) {
   const lock = readFileSync(join(folder, 'package-lock.json'), 'utf8');
   const stamp = join(folder, 'node_modules/.installed');
   if (existsSync(stamp) && readFileSync(stamp, 'utf8') === lock) return;
-  execFileSync('npm', ['ci', '--prefer-offline'], { cwd: folder, stdio: 'inherit' });
+  execFileSync('npm', [...command, '--prefer-offline'], { cwd: folder, stdio: 'inherit' });
   writeFileSync(stamp, lock);
 }
 
@@ -21,6 +21,12 @@ export function bunProgram() {
   install(join(root, 'test/bun'));
   return join(root, 'test/bun/node_modules/.bin/bun');
 }
+
+/** `npm ci` would refuse the lockfile, which has the language server's binary only for Linux on x86. */
+export const installTools = () => install(join(root, 'test/tools'), ['install', '--no-save']);
+
+/** The path of something that test/tools installs for the wide tests. */
+export const tool = (path) => join(root, 'test/tools/node_modules', path);
 
 /** Puts the built package where the test apps of each line will find it. */
 export function installLines() {

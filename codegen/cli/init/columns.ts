@@ -6,17 +6,32 @@ import { columnName } from '../../../src/drizzle-internals.js';
 import { JsonAlchemyError } from '../../../src/errors.js';
 import type { TableInfo } from '../../../src/plan/model.js';
 import { describeTable, holdsDocuments } from '../../../src/plan/table.js';
+import { isRecord } from '../../../src/schema/json.js';
 import { isBindingName } from '../../emit/syntax.js';
 import type { ProjectModules } from '../../load/modules.js';
 import { exportedTables } from '../../load/project.js';
-import { type ColumnPlace, readColumnTypes } from '../../load/types/index.js';
+import { type ColumnPlace, type ColumnSchema, readColumnTypes } from '../../load/types/index.js';
 
 export interface JsonColumn extends ColumnPlace {
   readonly table: TableInfo;
   readonly column: PgColumn;
   readonly name: string;
-  /** Its `$type` names properties, which a map such as `Record<string, unknown>` does not. */
+  /** It has a `$type`, other than `any` or `unknown`. */
   readonly isTyped: boolean;
+  /** That type names properties. */
+  readonly hasProperties: boolean;
+  /** That type is an object with any keys, such as `Record<string, unknown>`, so the rows say more. */
+  readonly isMap: boolean;
+}
+
+function describeType(
+  schema: ColumnSchema,
+): Pick<JsonColumn, 'isTyped' | 'hasProperties' | 'isMap'> {
+  // Codegen will name the mistake in a type.
+  if (schema instanceof Error) return { isTyped: true, hasProperties: true, isMap: false };
+  const hasProperties = JSON.stringify(schema ?? {}).includes('"properties":');
+  const isObject = isRecord(schema?.content) && schema.content.type === 'object';
+  return { isTyped: schema !== undefined, hasProperties, isMap: isObject && !hasProperties };
 }
 
 export function findJsonColumns(
@@ -38,12 +53,7 @@ export function findJsonColumns(
         })),
     );
   const schemas = found.length > 0 ? readColumnTypes(found, folder) : [];
-  return found.map((it, at) => ({
-    ...it,
-    // Codegen will name the mistake in a type.
-    isTyped:
-      schemas[at] instanceof Error || JSON.stringify(schemas[at] ?? {}).includes('"properties":'),
-  }));
+  return found.map((it, at) => ({ ...it, ...describeType(schemas[at]) }));
 }
 
 export function labelOf({ table, name }: JsonColumn): string {
@@ -68,7 +78,7 @@ export function chooseColumn(
     [it.name, it.key, labelOf(it), `${it.exportName}.${it.key}`, undefined].includes(wish.column),
   );
   const isClear = wish.column === undefined || named.length === 1;
-  const chosen = named.find(({ isTyped }) => isTyped) ?? named[0];
+  const chosen = named.find((it) => it.hasProperties) ?? named.find((it) => it.isTyped) ?? named[0];
   if (chosen && isClear) return chosen;
   throw new JsonAlchemyError(
     `--column must name one JSON column: ${(chosen ? named : inTable).map(labelOf).join(', ')}.`,

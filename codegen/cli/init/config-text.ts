@@ -5,41 +5,74 @@ import { specifiersFrom } from '../../emit/specifiers.js';
 import { isBindingName } from '../../emit/syntax.js';
 import type { JsonColumn } from './columns.js';
 
-interface Starter {
-  readonly folder: string;
-  readonly out: string;
+export interface NewView {
+  readonly name: string;
   readonly chosen: JsonColumn;
   readonly schemaPath?: string;
-  /** Where codegen would not find it in a drizzle config. */
-  readonly casing?: string;
   readonly unwrap?: string;
 }
 
-export function configText({ folder, out, chosen, schemaPath, casing, unwrap }: Starter): string {
-  const { exportName, key, module, table } = chosen;
+interface Starter extends NewView {
+  readonly folder: string;
+  readonly out: string;
+  /** Where codegen would not find it in a drizzle config. */
+  readonly casing?: string;
+}
+
+/** `local` is the table's name in the config. */
+export function importText(
+  { exportName, module }: JsonColumn,
+  folder: string,
+  local = exportName,
+): string {
+  const from = module.packageSpecifier ?? specifiersFrom(folder)(module.path);
+  return `import { ${exportName}${local === exportName ? '' : ` as ${local}`} } from ${quoted(from)};`;
+}
+
+/** The lines of a `jsonView(…)`, with `more` at the end of its options. */
+export function viewLines(
+  { name, chosen: { key }, schemaPath, unwrap }: NewView,
+  table: string,
+  more: readonly string[],
+): string[] {
+  const options = [
+    `column: ${table}${isBindingName(key) ? `.${key}` : `[${quoted(key)}]`},`,
+    schemaPath
+      ? `schema: ${quoted(schemaPath)},`
+      : "// With no `schema`, the column's $type says what the documents hold.",
+    ...(unwrap ? [`unwrap: '${unwrap}',`] : []),
+    ...more,
+  ];
+  return [`jsonView(${quoted(name)}, {`, ...options.map((it) => `  ${it}`), '}),'];
+}
+
+export function configText(starter: Starter): string {
+  const { folder, out, chosen, casing } = starter;
   const formats = Object.entries(advisedFormats).map(
     ([format, type]) => `      ${isBindingName(format) ? format : quoted(format)}: '${type}',`,
   );
   const outPath = relative(folder, out).replaceAll(sep, '/');
+  const view = viewLines(starter, chosen.exportName, [
+    "// To index the properties that you search by, list their paths: `indexes: ['customer.id']`.",
+    '// If the table holds several kinds of document, add `where: eq(…)` and a view for each.',
+  ]);
   return `import { defineConfig, jsonView } from 'drizzle-jsonalchemy';
-import { ${exportName} } from ${quoted(module.packageSpecifier ?? specifiersFrom(folder)(module.path))};
+${importText(chosen, folder)}
 
 export default defineConfig({
   out: ${quoted(outPath.startsWith('../') ? outPath : `./${outPath}`)},${casing ? `\n  casing: ${quoted(casing)},` : ''}
   defaults: {
-    // A view carries only the table's key. Name any other column in the view's own \`include\`.
+    // A view has only the table's primary key. Name any other column in the view's own \`include\`.
     include: false,
+    // Each index slows writes, so a view has only those that its own \`indexes\` lists.
+    indexes: false,
     narrow: true,
     formats: {
 ${formats.join('\n')}
     },
   },
   views: [
-    jsonView(${quoted(`${table.name}_view`)}, {
-      column: ${exportName}${isBindingName(key) ? `.${key}` : `[${quoted(key)}]`},
-      ${schemaPath ? `schema: ${quoted(schemaPath)},` : "// With no `schema`, the column's $type says what the documents hold."}${unwrap ? `\n      unwrap: '${unwrap}',` : ''}
-      // If the table holds several kinds of document, add \`where: eq(…)\` and a view for each.
-    }),
+    ${view.join('\n    ')}
   ],
 });
 `;

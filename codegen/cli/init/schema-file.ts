@@ -8,9 +8,8 @@ import { schemaOf } from '../../../src/infer/infer.js';
 import { Observation } from '../../../src/infer/observation.js';
 import type { ExportFormat } from '../../../src/schema/wrappers.js';
 import { countOf } from '../../../src/text.js';
-import type { KitConfig } from '../../load/configs.js';
 import { withConnection } from '../../load/connect.js';
-import { credentialsIn } from '../../load/connection.js';
+import { credentialsIn, type LoadedKitConfig } from '../../load/connection.js';
 import { shown } from '../../load/generated-files.js';
 import { defaultTableSample, sampleTable } from '../samples/table.js';
 import { inferredStarter, starterSchema } from '../starter.js';
@@ -18,7 +17,7 @@ import type { JsonColumn } from './columns.js';
 
 async function observe(
   { table, name }: JsonColumn,
-  kit: KitConfig,
+  kit: LoadedKitConfig,
   exports: Set<ExportFormat>,
 ): Promise<Observation> {
   const seen = new Observation();
@@ -35,7 +34,7 @@ async function observe(
 export async function writeSchemaFile(
   path: string,
   chosen: JsonColumn,
-  kit: KitConfig,
+  kit: LoadedKitConfig,
 ): Promise<{ report: string; isPlaceholder?: boolean; unwrap?: ExportFormat }> {
   if (existsSync(path)) return { report: `Its schema is ${shown(path)}.` };
   const exports = new Set<ExportFormat>();

@@ -70,7 +70,7 @@ export interface ColumnType<T = unknown> {
     /** Drizzle's conversions would misread some value, so `codec` takes their place. */
     readonly needsCodec?: boolean;
     /** What generated code calls such a column, where that is not `typedColumn`. */
-    readonly shorthand?: 'instant' | 'geopoint';
+    readonly shorthand?: 'instant' | 'float8' | 'geopoint';
   };
   /** Gives the TypeScript type, and converts the elements of arrays. */
   readonly codec: Codec<T>;

@@ -1,11 +1,11 @@
-// The checks that a live view makes of its reader. They run with the reader's rights and search path,
-// so they name in full the built-ins that decide anything.
+// The checks that a live view makes of its reader. They run with the reader's rights, so they have a
+// fixed search path, or name in full the built-ins that decide anything.
 //
 // Those that are labelled immutable run while the query is planned, and leave nothing in its plan.
 // Postgres plans again when the view, the table's grants or its row-level security change, and for each
 // role if the table has row-level security.
 
-import { routine } from '../../postgres/routine.js';
+import { fixedPath, routine } from '../../postgres/routine.js';
 import { hasFixedSnapshot } from './catalog.js';
 
 /** Runs once in each query, since a kept plan may be run by another role than it was made for. */
@@ -49,7 +49,7 @@ export const pending = { unfilled: 'unfilled ', stale: 'stale ' };
  */
 export const requireFilled = routine(
   `FUNCTION require_filled_v2(source regclass, live regclass, columns name[]) RETURNS boolean
-LANGUAGE plpgsql IMMUTABLE PARALLEL SAFE`,
+LANGUAGE plpgsql IMMUTABLE PARALLEL SAFE ${fixedPath}`,
   `
 BEGIN
   IF NOT ${hasFixedSnapshot} THEN RETURN true; END IF;

@@ -3,29 +3,29 @@
 import { fixedPath, nameOf, routine } from '../../postgres/routine.js';
 import { fillSlots, template } from '../../postgres/template.js';
 import { markOf } from '../../sql/marks.js';
-import { commonValuesIn, percentToReadOf } from '../../sql/repeats.js';
+import { noRows, percentToReadOf, repeatsTooMuchIn, warnOfEmptyIndex } from '../../sql/repeats.js';
 import { liveRelation, partOf, relationOf } from './catalog.js';
 import { claim } from './ownership.js';
 
 const indexesOf = `jsonb_to_recordset(item -> 'indexes') i(name text, method text, keys text, companion text)`;
 
 // A table that is yet to be filled is judged by its first rows to come.
-const findCommonValues = template(commonValuesIn('SELECT {{keys}} FROM {{sample}}'), {
+const findRepeats = template(repeatsTooMuchIn('SELECT {{keys}} FROM {{sample}}', '{{percent}}'), {
   keys: 'wanted.keys',
-  sample: `CASE pg_relation_size(live) WHEN 0 THEN ${partOf('table_name', 'source')} || ' LIMIT 10000'
+  percent: percentToReadOf('live'),
+  sample: `CASE pg_relation_size(live) WHEN 0 THEN ${partOf('table_name', 'source')}
       ELSE format('%s TABLESAMPLE BERNOULLI (%s) REPEATABLE (0)', live, ${percentToReadOf('live')}) END`,
 });
 
-const createIndex = (name: string, method: string, predicate: string): string =>
-  template('CREATE INDEX {{name}} ON {{live}} USING {{method}} ({{keys}}) {{predicate}}', {
-    name: `quote_ident(${name})`,
-    method,
+const createIndex = template(
+  'CREATE INDEX {{name}} ON {{live}} USING {{method}} ({{keys}}) {{predicate}}',
+  {
+    name: 'quote_ident(wanted.name)',
+    method: 'wanted.method',
     keys: 'wanted.keys',
-    predicate,
-  });
-
-const whereCommon = (test: string): string =>
-  `'WHERE ' || wanted.keys || ' ${test} (' || quote_literal(common) || ')'`;
+    predicate: `CASE WHEN is_too_slow THEN 'WHERE ${noRows}' END`,
+  },
+);
 
 /** Builds those that are missing. It keeps the caller's search path, which may have to find pg_trgm. */
 export const buildIndexes = routine(
@@ -35,19 +35,14 @@ DECLARE
   table_name text := item ->> 'name';
   live regclass := ${relationOf('table_name')};
   wanted record;
-  common text[];
+  is_too_slow boolean;
 BEGIN
   FOR wanted IN SELECT * FROM ${indexesOf} LOOP
     IF ${relationOf('wanted.name')} IS NULL THEN
-      common := NULL;
-      -- Values that repeat much would slow a hash index, so any such get a B-tree.
-      IF wanted.companion IS NOT NULL AND ${relationOf('wanted.companion')} IS NULL THEN
-        EXECUTE ${findCommonValues} INTO common;
-      END IF;
-      EXECUTE ${createIndex('wanted.name', 'wanted.method', whereCommon('<> ALL'))};
-      IF common IS NOT NULL THEN
-        EXECUTE ${createIndex('wanted.companion', "'btree'", whereCommon('= ANY'))};
-      END IF;
+      is_too_slow := false;
+      IF wanted.companion IS NOT NULL THEN EXECUTE ${findRepeats} INTO is_too_slow; END IF;
+      EXECUTE ${createIndex};
+      IF is_too_slow THEN ${warnOfEmptyIndex('quote_ident(wanted.name)')}; END IF;
     END IF;
     CALL ${nameOf(claim)}(${relationOf('wanted.name')}, owner);
     CALL ${nameOf(claim)}(${relationOf('wanted.companion')}, owner);

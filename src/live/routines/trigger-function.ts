@@ -21,7 +21,7 @@ const changedSetting = `${ownSchema}.has_changed_rows`;
 
 /** `action` is 'truncate' for the whole table, and 'prune' for a partition. */
 const followTruncate = routine(
-  'PROCEDURE follow_truncate_v1(id text, action text) LANGUAGE plpgsql',
+  `PROCEDURE follow_truncate_v1(id text, action text) LANGUAGE plpgsql ${fixedPath}`,
   `
 DECLARE
   main pg_catalog.text;

@@ -152,7 +152,7 @@ const routeName = (id: string, values: string): string =>
   `'${routePrefix}' || ${id} || '_' || md5(${values}::text)`;
 
 const followRoute = routine(
-  `FUNCTION follow_route_v1(id text, pinned text[], document anyelement) RETURNS text[] LANGUAGE plpgsql STABLE STRICT`,
+  `FUNCTION follow_route_v1(id text, pinned text[], document anyelement) RETURNS text[] LANGUAGE plpgsql STABLE STRICT ${fixedPath}`,
   `
 DECLARE
   route pg_catalog.regproc := ${functionNamed(routeName('id', 'pinned'))};

@@ -7,8 +7,8 @@ import { dependantsOf, refuseDependants } from '../../sql/marks.js';
 /** Starts the name that a view has while it is being replaced. */
 export const formerPrefix = 'jsonalchemy_former_';
 
-const grantee = "CASE grantee WHEN 0 THEN 'PUBLIC' ELSE grantee::regrole::text END";
-const grantOption = "CASE WHEN is_grantable THEN 'WITH GRANT OPTION' END";
+export const grantee = "CASE grantee WHEN 0 THEN 'PUBLIC' ELSE grantee::regrole::text END";
+export const grantOption = "CASE WHEN is_grantable THEN 'WITH GRANT OPTION' END";
 
 export const handOver = routine(
   `PROCEDURE hand_over_v1(former regclass, successor regclass) LANGUAGE plpgsql ${fixedPath} SET check_function_bodies = off`,

@@ -1,6 +1,5 @@
 import { is, isSQLWrapper, SQL, sql, Table, View } from 'drizzle-orm';
 import { originKey } from '../../columns/origin.js';
-import { decoderOf } from '../../drizzle-internals.js';
 import { JsonAlchemyError } from '../../errors.js';
 import type { AsRead, DataOf } from '../document-types.js';
 import { type Document, documentOf, isColumn } from '../documents.js';
@@ -101,5 +100,5 @@ export function patch(target: unknown, changes: unknown, table?: object): SQL {
     });
   const view = (target as Partial<PatchSql>).view;
   if (view) return compilePatch(document, parseViewChanges(view, changes), view);
-  return compilePatch(document, parseColumnChanges(changes)).mapWith(decoderOf(jsonbColumn()));
+  return compilePatch(document, parseColumnChanges(changes)).mapWith(jsonbColumn());
 }

@@ -1,6 +1,7 @@
 // A value that Postgres supplies: a column, a field or `sql`.
 
 import { type SQL, type SQLWrapper, sql } from 'drizzle-orm';
+import { keepingDigits } from '../../columns/floats.js';
 import type { Property } from '../../columns/origin.js';
 import { JsonAlchemyError } from '../../errors.js';
 import { spellSql } from '../../sql/moves.js';
@@ -17,7 +18,11 @@ export const given = sql.raw(givenName);
 /** `body` sees the value as `given`, in JSON. It is computed for each row, as a volatile one must be. */
 export function withGiven(value: SQLWrapper, body: SQL): SQL {
   // A subquery that mentions nothing of the row would run once for the whole statement.
-  return named(given, sql`jsonb_build_array(${value}, ${nearest} IS NULL) -> 0`, body);
+  return named(
+    given,
+    sql`jsonb_build_array(${keepingDigits(value)}, ${nearest} IS NULL) -> 0`,
+    body,
+  );
 }
 
 /** The property's own reader, which its view has installed, on the jsonb called `name`. */

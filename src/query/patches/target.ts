@@ -3,7 +3,8 @@
 
 import type { SQL, SQLWrapper } from 'drizzle-orm';
 import type { PgColumn, PgDialect } from 'drizzle-orm/pg-core';
-import { columnName, originalTableName, watchAssignments } from '../../drizzle-internals.js';
+import { watchAssignments } from '../../drizzle-hooks.js';
+import { columnName, originalTableName } from '../../drizzle-internals.js';
 import { JsonAlchemyError } from '../../errors.js';
 import { keyOfName } from '../../postgres/quote.js';
 import { isColumn } from '../documents.js';

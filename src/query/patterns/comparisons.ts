@@ -2,6 +2,7 @@
 // comparison reads the value only if it is of the operand's type.
 
 import { type SQL, type SQLWrapper, sql } from 'drizzle-orm';
+import { keepingDigits } from '../../columns/floats.js';
 import { sqlAsJson } from '../json.js';
 import { constant, jsonParameter, listParameter, textParameter } from '../parameters.js';
 import { subjectOf } from '../places.js';
@@ -71,7 +72,7 @@ function compareWithSql(stored: SQL, operator: string, operand: SQLWrapper): SQL
   const time = instantIn(sqlAsJson(operand));
   const path = constant(`strict $ ? (@ != null && @ ${operator} $operand)`);
   return sql`CASE WHEN ${isTime} THEN ${instantIn(stored)} ${sql.raw(operator)} ${time}
-    ELSE jsonb_path_exists(${stored}, ${path}, jsonb_build_object('operand', ${operand})) END`;
+    ELSE jsonb_path_exists(${stored}, ${path}, jsonb_build_object('operand', ${keepingDigits(operand)})) END`;
 }
 
 export function compileOrder(test: Compare, stored: SQL): SQL {

@@ -1,5 +1,5 @@
 CREATE OR REPLACE FUNCTION jsonalchemy.enforce_v_d3de13e2bd76(document jsonb) RETURNS text[]
-LANGUAGE plpgsql STABLE STRICT COST 1000 AS $body$
+LANGUAGE plpgsql STABLE STRICT COST 1000 SET search_path = pg_catalog, pg_temp AS $body$
 DECLARE
   value pg_catalog.jsonb;
   fault pg_catalog.text[];
