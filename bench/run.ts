@@ -18,7 +18,7 @@ import { runLockWaits } from './suites/lock-waits.js';
 import { runMatches } from './suites/matches.js';
 import { runPages } from './suites/pages.js';
 import { runPatches } from './suites/patches.js';
-import { runScans, runTimes } from './suites/readers.js';
+import { runScans, runSearchPath, runTimes } from './suites/readers.js';
 import { runShapes } from './suites/shapes.js';
 import { runStrings } from './suites/strings.js';
 import { runTenants } from './suites/tenants.js';
@@ -42,6 +42,7 @@ const suites: Record<string, Suite> = {
   setup: describeSetup,
   times: runTimes,
   scans: runScans,
+  'search-path': runSearchPath,
   strings: runStrings,
   'large-documents': runLargeDocuments,
   'index-costs': runIndexCosts,

@@ -1,4 +1,4 @@
-// Our readers against plpgsql casts that catch exceptions, on clean values.
+// Our readers against plpgsql casts that catch exceptions, and against themselves with a fixed search_path.
 
 import assert from 'node:assert/strict';
 import { catchingFunctions } from '../contenders.js';
@@ -69,6 +69,35 @@ export function runTimes(context: Context): Promise<string> {
       });
     }
     return comparisonTable(labels, rows);
+  });
+}
+
+/** What a reader would cost with the `SET search_path` that database linters ask for. */
+export function runSearchPath(context: Context): Promise<string> {
+  return inNewDatabase(context, async (session) => {
+    const { query } = session;
+    await query('SET max_parallel_workers_per_gather = 0');
+    await createSource(session, {
+      rows: context.isQuick ? 5000 : 100_000,
+      size: '300 B',
+      isDirty: false,
+    });
+    await copySource(session, 'plain');
+    await createOurView(session, 'plain', { indexes: false });
+    await query('VACUUM ANALYZE');
+    const readers = await query(`SELECT oid::regprocedure::text FROM pg_proc
+      WHERE pronamespace = 'jsonalchemy'::regnamespace AND proname LIKE 'to\\_%'`);
+    const alter = (clause: string): string =>
+      readers.map(([it]) => `ALTER FUNCTION ${it} ${clause};`).join('');
+    const rows: Comparison[] = [];
+    for (const [key, [, type]] of Object.entries(properties)) {
+      if (type === 'text') continue;
+      const scans = ['SET search_path = pg_catalog, pg_temp', 'RESET search_path'].map(
+        (clause) => () => query(`${alter(clause)} SELECT count("data.${key}") FROM plain.plain`),
+      );
+      rows.push({ name: type, figures: await duel(context, scans) });
+    }
+    return comparisonTable(['ms', 'fixed path', 'as installed'], rows);
   });
 }
 

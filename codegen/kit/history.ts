@@ -35,7 +35,7 @@ function followsOthers(first: string): boolean {
 function mayHoldOurViews(sql: string): boolean {
   const callsReader =
     /jsonalchemy\.to_\w+_v\d/.test(sql) && /CREATE (MATERIALIZED )?VIEW/.test(sql);
-  return callsReader || sql.includes(markPrefix);
+  return callsReader || new RegExp(`${markPrefix}\\d`).test(sql);
 }
 
 /** A migration that lists none of our objects may still take some along. */

@@ -47,8 +47,8 @@ export interface Operation {
   readonly runs?: 'alone' | 'in batches';
   /** SQL that holds if `prebuild` has left it nothing to build. Default: its object is there. */
   readonly isDone?: string;
-  /** It is a plain CREATE INDEX or DROP INDEX, which migration linters refuse. */
-  readonly isIndexDdl?: boolean;
+  /** Linters of migrations refuse its kind: a plain CREATE INDEX or DROP INDEX, or a step of a swap. */
+  readonly alarmsLinters?: boolean;
   /** Drops what it builds under a temporary name, if it or a later transaction fails. */
   readonly undo?: string;
 }

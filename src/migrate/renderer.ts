@@ -112,10 +112,10 @@ END IF; END`),
   ];
 }
 
-/** After that check such a statement is brief, and a linter has no cause to refuse it. */
-function withIndexDdlInBlocks(operations: readonly Operation[]): Operation[] {
+/** After that check these statements are brief, so they go where a linter does not refuse them. */
+function inBlocks(operations: readonly Operation[]): Operation[] {
   return operations.map((it) =>
-    it.isIndexDdl ? { ...it, sql: doBlock(`BEGIN ${it.sql}; END`) } : it,
+    it.alarmsLinters ? { ...it, sql: doBlock(`BEGIN ${it.sql}; END`) } : it,
   );
 }
 
@@ -127,7 +127,7 @@ export function renderSchedule(
 ): string[] {
   const { prepare, build, change } = scheduled;
   const render = (operations: readonly Operation[]): string[] =>
-    renderOperations(requirePrebuild ? withIndexDdlInBlocks(operations) : operations);
+    renderOperations(requirePrebuild ? inBlocks(operations) : operations);
   const [prepared, lock] = [render(prepare), renderLocks(scheduled)];
   // One block does both, unless something with a name of its own must be made in between.
   const start = prepare.some(({ phase }) => phase === 'copy')

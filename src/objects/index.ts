@@ -78,7 +78,7 @@ export function buildIndex(
 ): Operation[] {
   return [
     ...(sampling ? operationsOf(rest, leaveEmptyIfRepeating(index, sampling)) : []),
-    { ...rest, sql: createIndex(index, 'IF NOT EXISTS'), isIndexDdl: true },
+    { ...rest, sql: createIndex(index, 'IF NOT EXISTS'), alarmsLinters: true },
   ];
 }
 
@@ -139,7 +139,7 @@ function retire(object: IndexObject, former: Present): Operation[] {
     const locks = locksToDropIndex(former);
     return [
       ...operationsOf(
-        { ...toCreate(object), phase: 'build' },
+        { ...toCreate(object), phase: 'build', alarmsLinters: true },
         renameStatement('INDEX IF EXISTS', it, retired.name),
         ...(former.isOnFormerTable ? [adoptIndex(object.index.table, retired, it.name)] : []),
       ),
@@ -220,7 +220,7 @@ export const indexKind: ObjectKind<IndexObject> = {
       ...statistics,
       ...(former?.hash === damaged ? retire(object, former) : []),
       ...(isOnNewTable
-        ? [{ ...build, sql: createIndex(index), isIndexDdl: true }]
+        ? [{ ...build, sql: createIndex(index), alarmsLinters: true }]
         : buildIndex(build, object)),
       { ...mark, phase: 'build', settings },
     ];
@@ -232,7 +232,7 @@ export const indexKind: ObjectKind<IndexObject> = {
       doing,
       phase: 'drop',
       locks: locksToDropIndex(index),
-      isIndexDdl: true,
+      alarmsLinters: true,
     } as const;
     return [...operationsOf(drop, ...dropStatements(withCompanion(index))), dropUnusedStatistics];
   },

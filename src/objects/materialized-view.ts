@@ -136,11 +136,12 @@ export const materializedViewKind: ObjectKind<ViewObject> = {
       ),
     ]);
     return [
-      { ...copy, sql: drop, undo: drop },
+      { ...copy, sql: drop, undo: drop, alarmsLinters: true },
       ...build(view, indexes, successorOf),
       ...operationsOf(copy, ...limitStatements(view.plan, successor)),
-      ...replaceView(view, former, { ...swap, sql: rename }),
-      ...operationsOf(swap, ...renames, ...ending),
+      ...replaceView(view, former, { ...swap, sql: rename, alarmsLinters: true }),
+      ...operationsOf({ ...swap, alarmsLinters: true }, ...renames),
+      ...operationsOf(swap, ...ending),
     ];
   },
 

@@ -141,7 +141,12 @@ export function replaceView(view: ViewObject, former: Present, create: Operation
   const call = callOf(handOver, `to_regclass(${regclassLiteral(old)})`, regclassLiteral(view));
   return [
     ...(mayBeUnrelated(view, former) ? [refuseIfDependedOn(former)] : []),
-    ...operationsOf(swap, renameStatement('TABLE IF EXISTS', former, old.name)),
+    // Where the view's name does change, a linter is right to say so.
+    {
+      ...swap,
+      sql: renameStatement('TABLE IF EXISTS', former, old.name),
+      alarmsLinters: former.name === view.name,
+    },
     create,
     ...operationsOf({ ...swap, routines: [handOver] }, call),
   ];

@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { runInNewContext } from 'node:vm';
 import { buildSync } from 'esbuild';
 import { expect, test } from 'vitest';
@@ -6,7 +7,6 @@ import { documentValidator } from '../../src/validator.js';
 import { viewSource } from '../support/app.js';
 import { everyTypeDocument, everyTypeSchema } from '../support/every-type.js';
 import { formatted, object, offlineApp, planOf, readCases } from '../support/fixtures.js';
-import { blocksOf } from '../support/pages.js';
 
 function bundle(app, exports) {
   const stdin = {
@@ -70,10 +70,11 @@ test('validators run where eval is forbidden, with the results and errors of com
   }
 });
 
-test("the README's validator bundles to at most 30 kB", async () => {
-  const schema = blocksOf('README.md')
-    .find(({ code }) => code.includes('"properties"'))
-    .code.replace(/^\/\/.*/, '');
+test("the example's validator bundles to at most 30 kB", async () => {
+  const schema = readFileSync(
+    new URL('../../example/schemas/form.schema.json', import.meta.url),
+    'utf8',
+  );
   const app = offlineApp().setViews(viewSource('my_view', JSON.parse(schema)));
   await app.codegen();
   expect(bundle(app, '{ validateMyView }').length).toBeLessThan(30_000);

@@ -67,8 +67,14 @@ const stacks = {
 const packagesOf = (stack) => [tarball, ...stacks[stack].split(' '), 'tsx', '@types/node@20'];
 const install = ({ run }, packages) =>
   succeed(run('npm', ['install', '--prefer-offline', '--no-audit', ...packages]));
-// The README's SQL is an excerpt.
-const followReadme = ({ write }, npx) => follow('README.md', { write, npx, query() {} });
+
+/** Runs `init` first, as the README offers. The README's SQL is an excerpt, and is not run. */
+async function followReadme({ write }, npx) {
+  for (const { file, code } of blocksOf('README.md'))
+    if (file && file !== 'jsonalchemy.config.ts') write(file, code);
+  await succeed(npx(['jsonalchemy', 'init']));
+  await follow('README.md', { write, npx, query() {} });
+}
 
 test.each([
   ['oldest', 'commonjs'],

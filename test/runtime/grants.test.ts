@@ -47,3 +47,19 @@ describe.each([
     await expect(reporter.query('TABLE v_lines')).rejects.toThrow('permission denied');
   });
 });
+
+test('a plain view passes on a DELETE and an UPDATE of a table column, and a copy refuses them', async () => {
+  const database = await formsDatabase();
+  await database.insert({ n: 1 });
+  for (const storage of ['view', 'materialized', 'live'])
+    await database.create(`v_${storage}`, before, { storage });
+  for (const name of ['v_materialized', 'v_live']) {
+    for (const statement of [`DELETE FROM ${name}`, `UPDATE ${name} SET forms_id = 7`])
+      await expect(database.query(statement)).rejects.toThrow(/cannot (change|delete|update)/);
+  }
+  await expect(database.query('UPDATE v_view SET "data.n" = 2')).rejects.toThrow('cannot update');
+  await database.query('UPDATE v_view SET forms_id = 7');
+  expect(await database.column('SELECT id::text FROM forms')).toEqual(['7']);
+  await database.query('DELETE FROM v_view');
+  expect(await database.column('SELECT id FROM forms')).toEqual([]);
+});
