@@ -90,3 +90,17 @@ test('every link in the manual leads somewhere', () => {
   );
   expect(broken).toEqual([]);
 });
+
+test.each(['src/index', 'src/query/index', 'src/validator', 'codegen/kit/index'])(
+  'the API page names every export of %s',
+  async (entry) => {
+    const source = read(`${entry}.ts`);
+    const listed = [...source.matchAll(/^export (?:type )?{(.*?)}/gms)].flatMap(([, names]) =>
+      names.match(/\w+(?=\s*(,|$))/g),
+    );
+    const names = [...listed, ...Object.keys(await import(join(root, `${entry}.ts`)))];
+    expect(names.length).toBeGreaterThan(1);
+    const page = read('docs/api.md');
+    expect(names.filter((name) => !new RegExp(`\`${name}[\`(<]`).test(page))).toEqual([]);
+  },
+);
