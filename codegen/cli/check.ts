@@ -77,7 +77,7 @@ function linesOf({ view, isDraft, rows, rowsWithProblems, paths }: ViewReport): 
       ? 'no problems'
       : `${rowsWithProblems.toLocaleString('en-US')} with problems`;
   return [
-    `${view}${isDraft ? ' (as in the config, which is not pushed)' : ''}: ${countOf(rows, 'row')}, ${verdict}`,
+    `${view}${isDraft ? ' (as in the config, and not yet in the database)' : ''}: ${countOf(rows, 'row')}, ${verdict}`,
     ...paths.flatMap((it) => [...summaryLines(it), ...(it.fix ? [`    Fix: ${it.fix}`] : [])]),
   ];
 }

@@ -76,14 +76,16 @@ export async function generate(project: Project): Promise<Generated> {
   const notices = project.views.flatMap(({ plan, notices }) =>
     notices.map((it) => ({ ...it, text: `View "${plan.name}": ${it.text}` })),
   );
-  const isGenerated = (relation: RelationPlan, column: ColumnPlan): boolean =>
-    (generated.get(relation.name) ?? []).some(({ name }) => name === column.name);
+  const wasIndexed = (relation: RelationPlan, column: ColumnPlan): boolean =>
+    (generated.get(relation.name) ?? []).some(
+      ({ name, isIndexed }) => isIndexed && name === column.name,
+    );
   return {
     files,
     notices: [
       ...notices,
       ...noticesOf('type-hints', typeHintNotices(project)),
-      ...noticesOf('equality-only', equalityOnlyNotices(project.views, isGenerated)),
+      ...noticesOf('equality-only', equalityOnlyNotices(project.views, wasIndexed)),
       ...noticesOf('setup', missingEdits(project)),
     ],
   };

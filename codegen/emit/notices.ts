@@ -95,7 +95,7 @@ export function equalityOnlyNotices(
   const names = [...new Set(found.map(({ name }) => name))];
   return [
     `The indexes on these strings serve equality only: ${listFirst(names, 10)}.\n` +
-      `  For ordering and ranges, give one a maxLength, or add columns: { ${quoted(found[0]?.path ?? '')}: { index: 'btree' } }\n` +
+      `  For ordering and ranges, add columns: { ${quoted(found[0]?.path ?? '')}: { index: 'btree' } }\n` +
       '  With a B-tree, a string over 2,000 bytes reads as NULL.',
   ];
 }

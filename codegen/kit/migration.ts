@@ -15,7 +15,12 @@ import { keyOfName, literal } from '../../src/postgres/quote.js';
 import { nameOf, withNeeds } from '../../src/postgres/routine.js';
 import { breakpoint } from './behaviour.js';
 import { type ParsedStatement, parseStatements, spreadRoles, touchesAny } from './statements.js';
-import { lateCopyWarnings, lateScanWarnings, prebuildWarnings } from './warnings.js';
+import {
+  backfillWarnings,
+  lateCopyWarnings,
+  lateScanWarnings,
+  prebuildWarnings,
+} from './warnings.js';
 
 export interface MigrationSource {
   readonly history: History;
@@ -117,6 +122,7 @@ export function writeMigration(theirs: string, source: MigrationSource): Migrati
     changes,
     warnings: [
       ...warnings,
+      ...backfillWarnings(changes),
       ...lateCopyWarnings(scheduled, created),
       ...lateScanWarnings(scheduled, created),
       ...(source.requirePrebuild ? prebuildWarnings(scheduled) : []),

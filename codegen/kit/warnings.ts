@@ -1,6 +1,8 @@
 import type { Changes } from '../../src/migrate/diff.js';
 import type { Schedule } from '../../src/migrate/scheduler.js';
 import { isView } from '../../src/objects/views.js';
+import { fallbackPropertiesOf, olderPathsOf } from '../../src/plan/locations.js';
+import type { ViewPlan } from '../../src/plan/model.js';
 import { displayName, keyOfName } from '../../src/postgres/quote.js';
 
 const copyAdvice =
@@ -47,4 +49,24 @@ export function carriedColumnWarnings({ formers }: Changes): string[] {
       ? `the copy behind "${object.name}" is filled, since it now reads the column "${column}". ${copyAdvice}`
       : [];
   });
+}
+
+function olderPathsIn({ relations }: ViewPlan): string[] {
+  return fallbackPropertiesOf(relations).flatMap((property) =>
+    olderPathsOf(property).map((steps) => [...property.arrays.flat(), ...steps].join('.')),
+  );
+}
+
+/** No migration holds the backfill, so a database that is behind could go straight past it. */
+export function backfillWarnings({ formers }: Changes): string[] {
+  const warnings = [...formers].flatMap(([object, { recorded }]) => {
+    if (!isView(object) || !recorded) return [];
+    const kept = olderPathsIn(object.plan);
+    const lost = olderPathsIn(recorded.plan).find((it) => !kept.includes(it));
+    return lost
+      ? `"${object.plan.name}" no longer reads the older path ${JSON.stringify(lost)}. ` +
+          'Run `jsonalchemy backfill` on each database before this migration, or its old rows will read as NULL.'
+      : [];
+  });
+  return [...new Set(warnings)];
 }

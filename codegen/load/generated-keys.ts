@@ -46,24 +46,27 @@ function listIn(value: Node): Node | undefined {
   return [value, value.arguments?.[0]].find((it) => it?.type === 'ArrayExpression');
 }
 
+export interface GeneratedKey extends KeyMeaning {
+  readonly isIndexed: boolean;
+}
+
 /** By the view's name. Empty for a name that two Postgres schemas share. */
-export function readGeneratedKeys(out: string): Map<string, KeyMeaning[]> {
+export function readGeneratedKeys(out: string): Map<string, GeneratedKey[]> {
   const values = exportedValues(out);
   // The lists of metadata follow the views, in the same order.
   const lists = values.flatMap((it) => listIn(it) ?? []);
-  const keys = new Map<string, KeyMeaning[]>();
+  const keys = new Map<string, GeneratedKey[]>();
   values
     .filter((it) => !listIn(it))
     .forEach((view, at) => {
       const [name, columns] = firstArguments(view);
       const described = lists[at]?.elements?.map(membersOf) ?? [];
-      const paths = new Map(
-        described.map((it) => [it.get('key')?.value as string, it.get('path')?.value]),
-      );
+      const byKey = new Map(described.map((it) => [it.get('key')?.value as string, it]));
       const meanings = [...membersOf(columns)].map(([key, builder]) => ({
         key,
         name: String(firstArguments(builder)[0]?.value),
-        path: paths.get(key),
+        path: byKey.get(key)?.get('path')?.value,
+        isIndexed: Boolean(byKey.get(key)?.get('indexed')?.value),
       }));
       keys.set(String(name?.value), keys.has(String(name?.value)) ? [] : meanings);
     });

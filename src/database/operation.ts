@@ -47,6 +47,8 @@ export interface Operation {
   readonly runs?: 'alone' | 'in batches';
   /** SQL that holds if `prebuild` has left it nothing to build. Default: its object is there. */
   readonly isDone?: string;
+  /** It replaces its object by itself, and so needs no transaction around it. */
+  readonly isInPlace?: boolean;
   /** Linters of migrations refuse its kind: a plain CREATE INDEX or DROP INDEX, or a step of a swap. */
   readonly alarmsLinters?: boolean;
   /** Drops what it builds under a temporary name, if it or a later transaction fails. */

@@ -25,7 +25,10 @@ const fix =
 
 /** Half of a replacement would leave readers with no view, and a lost setting would misread a filter's times. */
 function needsSession({ formers, drop }: Changes, { prepare, build, change }: Schedule): boolean {
-  const isReplacing = [...formers].some(([it, former]) => !hasSameDefinition(it, former));
+  const inPlace = new Set(change.flatMap(({ isInPlace, object }) => (isInPlace && object) || []));
+  const isReplacing = [...formers].some(
+    ([it, former]) => !hasSameDefinition(it, former) && !inPlace.has(it),
+  );
   return (
     isReplacing ||
     drop.length > 0 ||
@@ -33,7 +36,7 @@ function needsSession({ formers, drop }: Changes, { prepare, build, change }: Sc
       ({ object, locks = [], phase, settings = {} }) =>
         Object.keys(timeSettings).some((it) => it in settings) ||
         (phase === 'enforce' && locks.length > 0) ||
-        (object !== undefined && locks.some(stopsReaders)),
+        (object !== undefined && !inPlace.has(object) && locks.some(stopsReaders)),
     )
   );
 }

@@ -100,7 +100,7 @@ function define(
   const replace = { ...create('CREATE OR REPLACE', extended), locks: [lockView(former)] };
   const rename = renameStatement('VIEW IF EXISTS', former, view.name);
   return operationsOf(
-    replace,
+    { ...replace, isInPlace: former.name === view.name },
     ...(former.name === view.name ? [] : [rename]),
     keepingBarrier(view, replace.sql),
   );

@@ -28,7 +28,7 @@ function ofProperty({ source, path, index }: ColumnPlan, field: Field | undefine
       : "use index: 'hash' or 'trigram'";
   return [
     `${JSON.stringify(path?.join('.'))} reads as NULL over ${countOf(bytes, 'byte')} (${countOf(Math.floor(bytes / 2), 'Cyrillic letter')}), to fit its index. ` +
-      `To read any length, ${other}. If it is never that long, give it a maxLength of up to ${longest}.`,
+      `To read any length, ${other}. If it is never that long, no value is lost, and a maxLength of up to ${longest} in its schema ends this notice.`,
   ];
 }
 

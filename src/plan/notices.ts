@@ -2,6 +2,7 @@
 export const noticeKinds = {
   setup: 'The drizzle config needs an edit',
   'long-strings': 'An index makes long strings read as NULL',
+  'missing-indexes': 'An index that was asked for is not made',
   'older-paths': 'A patch removes an older path that is still in use',
   schema: 'A part of a schema or a type is not read as it stands',
   'type-hints': 'Properties may be meant as another type',

@@ -23,6 +23,7 @@ import { assertDefaultsAreRead } from './defaults.js';
 import { assertEnforceable } from './enforcement.js';
 import { sharedKeyNotices } from './key-changes.js';
 import { longStringNotices } from './long-strings.js';
+import { missingIndexNotices } from './missing-indexes.js';
 import type { RelationPlan, TableColumn, ViewPlan } from './model.js';
 import { allocate, chosenByUser, fitName, withSuffix } from './names.js';
 import { type Notice, noticesOf } from './notices.js';
@@ -221,6 +222,7 @@ function planLoaded(
       ),
       ...noticesOf('older-paths', olderPathNotices(viewPlan)),
       ...noticesOf('long-strings', longStringNotices(relations, fields)),
+      ...noticesOf('missing-indexes', missingIndexNotices(relations, options)),
       ...checkPlan(viewPlan),
     ],
   };

@@ -4,6 +4,7 @@ import { describeNotices } from '../../codegen/cli/notices.js';
 import { findViews } from '../../src/objects/records.js';
 import { noticeKinds } from '../../src/plan/notices.js';
 import { viewSource } from '../support/app.js';
+import { generate } from '../support/deploy.js';
 import {
   arrayOf,
   forms,
@@ -105,7 +106,7 @@ test('a string that an index cuts off gets a notice with the way out', async () 
     );
   const btree = { columns: { title: { index: 'btree' } } };
   expect(noticesFor(str, btree)).toEqual([
-    `"title" reads as NULL over 2,000 bytes (1,000 Cyrillic letters), to fit its index. To read any length, use index: 'hash' or 'trigram'. If it is never that long, give it a maxLength of up to 500.`,
+    `"title" reads as NULL over 2,000 bytes (1,000 Cyrillic letters), to fit its index. To read any length, use index: 'hash' or 'trigram'. If it is never that long, no value is lost, and a maxLength of up to 500 in its schema ends this notice.`,
   ]);
   expect(noticesFor({ ...str, maxLength: 1100 }, btree)).toHaveLength(1);
   expect(noticesFor(arrayOf(str), { columns: { title: { index: 'gin' } } })).toHaveLength(1);
@@ -123,6 +124,39 @@ test('a string that an index cuts off gets a notice with the way out', async () 
     await database.create(index, object({ title: str }), { columns: { title: { index } } });
     expect(await database.column(`SELECT length("data.title") FROM ${index}`)).toEqual([length]);
   }
+});
+
+test('a path that is asked for by name and gets no index has a notice', () => {
+  const schema = object({ n: int, tags: arrayOf(str), parts: arrayOf(object({ sku: str })) });
+  const noticesFor = (options) =>
+    planOf(schema, options).notices.flatMap((it) => (it.kind === 'missing-indexes' ? it.text : []));
+  expect(noticesFor({ indexes: ['n', 'tags', 'parts.sku'] })).toEqual([
+    expect.stringMatching(/^"tags" gets no index.*'gin'/),
+    expect.stringMatching(/^"parts.sku" gets no index.*'live'/),
+  ]);
+  expect(noticesFor({ columns: { 'parts.sku': { index: 'btree' } } })).toHaveLength(1);
+  const served = { storage: 'live', indexes: ['parts'], columns: { tags: { index: 'gin' } } };
+  expect([noticesFor(served), noticesFor({})]).toEqual([[], []]);
+});
+
+test('a string is said to have a hash index when it first gets one', async () => {
+  const app = offlineApp();
+  const isSaid = [];
+  for (const indexes of ['false', "['name']", "['name']"]) {
+    app.setViews(viewSource('v', object({ name: str }), `indexes: ${indexes}`));
+    isSaid.push((await app.codegen()).output.includes('serve equality only'));
+  }
+  expect(isSaid).toEqual([false, true, false]);
+});
+
+test('generate says to backfill every database before a migration that removes `from`', async () => {
+  const app = offlineApp();
+  const isSaid = [];
+  for (const options of ['', "columns: { n: { from: ['old'] } }", '']) {
+    const { output } = await generate(app.setViews(viewSource('v', object({ n: int }), options)));
+    isSaid.push(/"v" no longer reads the older path "old".*jsonalchemy backfill/.test(output));
+  }
+  expect(isSaid).toEqual([false, false, true]);
 });
 
 test("status finds an index of ours that doubles one of the app's", async () => {

@@ -55,7 +55,17 @@ test('on Drizzle 0.45 a migration that adds views runs, and one that changes the
     ),
   ).toEqual([{ qty: 2 }]);
 
+  // A plain view gains a column in one statement.
+  for (const properties of [{ a: int }, { a: int, b: int }]) {
+    await generate(
+      app.setViews(`${views(first)}, ${viewSource('plain', object(properties), 'include: false')}`),
+    );
+    expect(await migrate()).toBe('done');
+    await expectHealthy(app);
+  }
+
   for (const change of [
+    () => app.setViews(views(first)),
     () => app.setViews(views(object({ ...first.properties, more: int }))),
     () => app.setTables(formsTable()),
     () => app.setViews(''),

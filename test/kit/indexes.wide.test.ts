@@ -57,7 +57,8 @@ test.each(eachLineAndWay('next'))('every kind of index, on Drizzle %s by %s', as
   ]);
 
   await ways[way](app.setTables(tenant("bigint('tenant', { mode: 'number' })")));
-  expect(await database.rows(kinds)).toEqual([['1', '2', '2', '2']]);
+  // The live table is made anew, and only `reindex` puts stored values into its index.
+  expect(await database.rows(kinds)).toEqual([['1', '2', '2', '1']]);
   await expectHealthy(app);
   await database.query('DROP EXTENSION pg_trgm CASCADE');
   expect(await failure(app.cli(['status']))).toMatch(/index "forms_title_\w+" is missing/);

@@ -122,10 +122,12 @@ test.each([
   const app = await appIn(driver.replace(/\W/g, '-'), 'module');
   await install(app, [tarball, ...packages.split(' ')]);
   expect(globSync('**/node_modules/postgres/package.json', { cwd: app.folder })).toEqual([]);
+  // Vercel's driver has a copy of Neon's to itself.
+  const copies = globSync('**/@neondatabase/serverless/index.mjs', { cwd: app.folder });
   app.write(
     'proxy.js',
-    `const { neonConfig } = await import('@neondatabase/serverless');
-    Object.assign(neonConfig, { wsProxy: () => '${await serveNeonSockets(app.url)}', useSecureWebSocket: false, pipelineConnect: false });`,
+    `for (const copy of ${JSON.stringify(copies)})
+      Object.assign((await import('./' + copy)).neonConfig, { wsProxy: () => '${await serveNeonSockets(app.url)}', useSecureWebSocket: false, pipelineConnect: false });`,
   );
   const env = driver.startsWith('@') ? { NODE_OPTIONS: '--import ./proxy.js' } : {};
   const npx = (line) => succeed(app.run('npx', ['--no', '--', ...line.split(' ')], env));

@@ -66,7 +66,9 @@ export default defineConfig({
     include: false,
     // Each index slows writes, so a view has only those that its own \`indexes\` lists.
     indexes: false,
+    // If the schema is a union, a view has only the members that its \`where\` allows.
     narrow: true,
+    // The types to read these JSON Schema formats as.
     formats: {
 ${formats.join('\n')}
     },

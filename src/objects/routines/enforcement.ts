@@ -100,7 +100,7 @@ BEGIN
   IF view_name IS NULL THEN RETURN; END IF;
   RAISE check_violation USING
     MESSAGE = format(E'stored rows break the schema of the view "%s":\\n    %s', view_name, array_to_string(lines, E'\\n    ')),
-    HINT = 'Correct those rows, or set enforce: ''new''. checkJsonView lists them all.';
+    HINT = 'Correct those rows, or set enforce: ''new''. The command jsonalchemy check, or checkJsonView, lists them all.';
 END`,
 );
 
