@@ -1,6 +1,8 @@
 // A string with three distinct values, whose schema does not say so.
 
-import { inferSchema } from '../../src/index.js';
+import { type Database, inferSchema } from '../../src/index.js';
+import { findSlowIndexes, rebuildIndex } from '../../src/migrate/reindex.js';
+import { findViews } from '../../src/objects/records.js';
 import { type Context, inNewDatabase } from '../context.js';
 import { copySource, createOurView, createSource } from '../data.js';
 import { median, race, timeOf } from '../measure.js';
@@ -11,6 +13,12 @@ const schemaOf = (status: object): object => ({ type: 'object', properties: { st
 const insert = (space: string, count: number): string =>
   `INSERT INTO ${space}.docs (kind, data) SELECT 1, jsonb_build_object('status', ('{${states}}'::text[])[1 + n % 3])
   FROM generate_series(1, ${count}) n`;
+
+/** Until then, an index on so few values is left empty. */
+async function reindex(db: Database): Promise<void> {
+  for (const view of await findViews(db))
+    for (const slow of await findSlowIndexes(db, view)) await rebuildIndex(db, view, slow);
+}
 
 export function runStrings(context: Context): Promise<string> {
   const [toBuild, toGrow] = context.isQuick ? [6000, 4000] : [600_000, 400_000];
@@ -25,7 +33,11 @@ export function runStrings(context: Context): Promise<string> {
       for (const [at, status] of [{ type: 'string' }, { enum: states }].entries()) {
         const schema = schemaOf(status);
         await createOurView(session, 'built', { schema, indexes: false });
-        builds[at]?.push(await timeOf(() => createOurView(session, 'built', { schema })));
+        const build = async (): Promise<void> => {
+          await createOurView(session, 'built', { schema });
+          await reindex(session.db);
+        };
+        builds[at]?.push(await timeOf(build));
       }
     }
     const schema = inferSchema(
@@ -41,7 +53,7 @@ export function runStrings(context: Context): Promise<string> {
       ['ms', 'this', 'that'],
       [
         {
-          name: `build on ${toBuild} rows: a plain string, and an enum`,
+          name: `build and reindex on ${toBuild} rows: a plain string, and an enum`,
           figures: builds.map(median),
           most: 3,
         },
