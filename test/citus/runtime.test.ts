@@ -12,7 +12,9 @@ import {
   selectPage,
   violationOf,
 } from '../../src/index.js';
+import { findSlowIndexes, rebuildIndex } from '../../src/migrate/reindex.js';
 import { uninstallStatement } from '../../src/migrate/uninstall.js';
+import { findViews } from '../../src/objects/records.js';
 import {
   addMissing,
   append,
@@ -207,6 +209,9 @@ test.each([false, true])(
     );
     const indexes = ['note', { on: [docs.tenant, 'n'], unique: true }];
     await database.create(object({ n: int, note: str }), { indexes }, { concurrently });
+    const [view] = await findViews(database.db);
+    for (const slow of await findSlowIndexes(database.db, view))
+      await rebuildIndex(database.db, view, slow);
     expect(await explain(database, `SELECT * FROM v WHERE "data.note" = '1'`)).toContain(
       'jsonalchemy_common_',
     );
