@@ -6,7 +6,7 @@ import { findViews } from '../../src/objects/records.js';
 import { findIndexFaults } from '../../src/status/indexes.js';
 import { identitiesOf, until } from '../support/database.js';
 import { formsDatabase, object, planOf, str } from '../support/fixtures.js';
-import { explain } from '../support/plans.js';
+import { explain, preferIndexes } from '../support/plans.js';
 
 const odd = `it's; --,, "100%" $$ \\`;
 const schema = object({ status: str, name: str });
@@ -86,9 +86,11 @@ describe.each(['view', 'materialized', 'live'])('in %s storage', (storage) => {
       expect(await problems()).toEqual(['empty-index']);
       await reindex(database);
       expect(await problems()).toEqual([]);
-      await database.query('ANALYZE');
-      expect(await explain(database, `SELECT FROM v WHERE "data.status" = 'rare2'`)).toMatch(
-        /Index Scan/,
+      // With five rows in the index, its estimated cost depends on which of them ANALYZE samples.
+      const session = database.connect({ max: 1 });
+      await session.query(preferIndexes);
+      expect(await explain(session, `SELECT FROM v WHERE "data.status" = 'rare2'`)).toMatch(
+        /Index Scan (using|on) \w*status/,
       );
     },
   );

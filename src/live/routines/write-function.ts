@@ -106,7 +106,7 @@ BEGIN
       'LANGUAGE plpgsql AS ' || quote_literal(${actionBody}), owner);
   END LOOP;
   CALL ${nameOf(define)}(${partOf('main', 'commands')}, 'text',
-    'RETURNS text[] LANGUAGE sql STABLE ${fixedPath} AS ' || quote_literal(${commandsBody}), owner);
+    'RETURNS text[] LANGUAGE sql STABLE AS ' || quote_literal(${commandsBody}), owner);
 END`,
   [statements, define],
 );
