@@ -1,8 +1,9 @@
 import { JsonAlchemyError } from '../errors.js';
+import type { LoadPackage } from './converters.js';
 import type { SchemaNode } from './node.js';
 import { parseSchema } from './parse.js';
 import type { SchemaDocument, SchemaFiles } from './references.js';
-import { type Converted, isStandardSchema, jsonSchemaOf, type LoadPackage } from './standard.js';
+import { type Converted, isStandardSchema, jsonSchemaOf } from './standard.js';
 
 export interface SchemaAccess {
   readonly files?: SchemaFiles & { open(path: string): SchemaDocument; has(path: string): boolean };
