@@ -127,7 +127,7 @@ export interface JsonAlchemyConfig {
   readonly defaults?: Omit<JsonViewOptions, 'column' | 'schema'>;
   /** Tells this app's views from those of another app on the same tables. */
   readonly owner?: string;
-  /** A migration builds no index or live table on a table with rows, and fails unless `prebuild` has. */
+  /** A migration fails unless `prebuild` has built its indexes and live tables, or they are tiny. */
   readonly requirePrebuild?: boolean;
   /** Drizzle 0.45's `casing`. Default: that of the drizzle.config.ts beside this file. */
   readonly casing?: Casing;

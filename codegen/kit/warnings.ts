@@ -1,8 +1,7 @@
 import type { Changes } from '../../src/migrate/diff.js';
 import type { Schedule } from '../../src/migrate/scheduler.js';
 import { isView } from '../../src/objects/views.js';
-import { fallbackPropertiesOf, olderPathsOf } from '../../src/plan/locations.js';
-import type { ViewPlan } from '../../src/plan/model.js';
+import { olderPathsIn } from '../../src/plan/older-paths.js';
 import { displayName, keyOfName } from '../../src/postgres/quote.js';
 
 const copyAdvice =
@@ -49,12 +48,6 @@ export function carriedColumnWarnings({ formers }: Changes): string[] {
       ? `the copy behind "${object.name}" is filled, since it now reads the column "${column}". ${copyAdvice}`
       : [];
   });
-}
-
-function olderPathsIn({ relations }: ViewPlan): string[] {
-  return fallbackPropertiesOf(relations).flatMap((property) =>
-    olderPathsOf(property).map((steps) => [...property.arrays.flat(), ...steps].join('.')),
-  );
 }
 
 /** No migration holds the backfill, so a database that is behind could go straight past it. */

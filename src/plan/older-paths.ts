@@ -24,6 +24,13 @@ function shown(property: FallbackProperty, steps: Steps = property.steps): strin
   return JSON.stringify(fromRoot(property, steps).join('.'));
 }
 
+/** Every older path of a view, from the root of the document. */
+export function olderPathsIn({ relations }: ViewPlan): string[] {
+  return fallbackPropertiesOf(relations).flatMap((property) =>
+    olderPathsOf(property).map((steps) => fromRoot(property, steps).join('.')),
+  );
+}
+
 /** The arrays and lists in the document or element that has the property. */
 function arraysBeside(
   { arrays: around }: FallbackProperty,

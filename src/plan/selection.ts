@@ -74,20 +74,29 @@ export class Selection {
       option: string,
       paths: Iterable<string>,
       known: ReadonlySet<string>,
+      noun = 'a column of the view',
+      spellings = known,
     ): string[] =>
       [...paths]
         .filter((path) => !known.has(path))
         .map((path) => {
-          const problem = this.#seen.has(path)
-            ? `which is not ${known === arrays ? 'an array of objects' : 'a column of the view'}`
+          const isSeen = this.#seen.has(path);
+          const problem = isSeen
+            ? `which is not ${noun}`
             : 'which is not a path in the schema, or is below one that is left out or jsonb';
-          return `\`${option}\` names ${JSON.stringify(path)}, ${problem}.${suggest(path, known === arrays && !this.#seen.has(path) ? this.#seen : known)}`;
+          return `\`${option}\` names ${JSON.stringify(path)}, ${problem}.${suggest(path, isSeen ? known : spellings)}`;
         });
     const faults = [
       ...unmatched('pick', pick, this.#seen),
       ...unmatched('omit', omit, this.#seen),
       ...unmatched('indexes', this.#indexed, this.#kept),
-      ...unmatched('arrayViews', Array.isArray(arrayViews) ? arrayViews : [], arrays),
+      ...unmatched(
+        'arrayViews',
+        Array.isArray(arrayViews) ? arrayViews : [],
+        arrays,
+        'an array of objects',
+        this.#seen,
+      ),
       ...unmatched('columns', Object.keys(columns), named),
     ];
     if (faults.length > 0)

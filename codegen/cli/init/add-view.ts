@@ -6,7 +6,7 @@ import type { JsonAlchemyConfig } from '../../../src/config.js';
 import { JsonAlchemyError } from '../../../src/errors.js';
 import { shown } from '../../load/generated-files.js';
 import { statementsOf } from '../../vendor/prettier.js';
-import { importText, type NewView, viewLines } from './config-text.js';
+import { importText, type NewView, specifierOf, viewLines } from './config-text.js';
 
 /** As much of Babel's tree as is read here. */
 interface Node {
@@ -42,6 +42,10 @@ function importsName({ specifiers = [] }: Node, name: string): boolean {
   return specifiers.some(({ local, imported }) => local?.name === name && imported?.name === name);
 }
 
+function withoutExtension(specifier: string): string {
+  return specifier.replace(/\.[cm]?[jt]s$/, '');
+}
+
 /** The import of the table, if one is needed, and the name that the table then has. */
 function tableImport(
   text: string,
@@ -49,11 +53,10 @@ function tableImport(
   { chosen }: NewView,
   folder: string,
 ): { line?: string; local: string } {
-  const line = importText(chosen, folder);
-  const pathIn = (source: string): string =>
-    source.replace(/.*["'](.*?)(\.[cm]?[jt]s)?["'];?$/s, '$1');
+  const wanted = withoutExtension(specifierOf(chosen, folder));
   const isImported = imports.some(
-    (it) => importsName(it, chosen.exportName) && pathIn(`"${it.source?.value}"`) === pathIn(line),
+    (it) =>
+      importsName(it, chosen.exportName) && withoutExtension(String(it.source?.value)) === wanted,
   );
   if (isImported) return { local: chosen.exportName };
   const words = new Set(text.replace(/\/\/.*/g, '').match(/[\p{ID_Continue}$]+/gu));

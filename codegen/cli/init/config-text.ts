@@ -19,13 +19,15 @@ interface Starter extends NewView {
   readonly casing?: string;
 }
 
+/** What a config in that folder imports the column's table from. */
+export function specifierOf({ module }: JsonColumn, folder: string): string {
+  return module.packageSpecifier ?? specifiersFrom(folder)(module.path);
+}
+
 /** `local` is the table's name in the config. */
-export function importText(
-  { exportName, module }: JsonColumn,
-  folder: string,
-  local = exportName,
-): string {
-  const from = module.packageSpecifier ?? specifiersFrom(folder)(module.path);
+export function importText(chosen: JsonColumn, folder: string, local = chosen.exportName): string {
+  const { exportName } = chosen;
+  const from = specifierOf(chosen, folder);
   return `import { ${exportName}${local === exportName ? '' : ` as ${local}`} } from ${quoted(from)};`;
 }
 
